@@ -1,0 +1,105 @@
+import type { Issue, IssueComment, Repo } from "../types.ts";
+
+/**
+ * Where issues live. A method answers completely or throws `SourceError`: it never passes off part of an answer as the
+ * whole, never waits without a deadline, and never retries a write.
+ */
+export interface IssueSource {
+  /** Tells sources apart: the API's address, or the folder's path. */
+  readonly identity: string;
+  /** Whether reads cost enough that the mirror is worth caching on disk. */
+  readonly remote: boolean;
+
+  /** Every repo within `ALLOWED_REPOS` that has issues and is not archived. Free when nothing has changed. */
+  listRepos(): Promise<Repo[]>;
+  /** One repo under its present name, following a rename. Undefined if unknown, archived or without issues. */
+  findRepo(name: string): Promise<Repo | undefined>;
+
+  /** Every open issue, a page at a time. No snapshot: an issue may be skipped or repeated. */
+  listOpenIssues(repo: Repo, options?: ReadOptions): AsyncIterable<IssuePage>;
+  /**
+   * Issues, open or closed, that changed since the previous call, or since the repo's first listing began. One
+   * conditional request when few have. It may repeat an issue.
+   */
+  listChanges(repo: Repo, options?: ReadOptions): Promise<Changes>;
+  readIssue(repo: Repo, number: number, options?: ReadOptions): Promise<IssueRead>;
+  /** Oldest first. */
+  readComments(repo: Repo, number: number): Promise<IssueComment[]>;
+
+  /**
+   * Closes the issue as completed and reports it as it then is. With `unlessClosedSince`, a retry's safeguard, nothing
+   * is written if the issue is closed or was closed at or after that time, even if it has been reopened.
+   */
+  closeIssue(repo: Repo, number: number, options?: { unlessClosedSince?: string }): Promise<IssueRead>;
+
+  /**
+   * What makes the next read of this repo cheap (ETags, the `since` mark), as plain JSON. It is saved with the repo's
+   * mirror and is only valid beside it.
+   */
+  checkpoint(repo: Repo): unknown;
+  /** Takes back a checkpoint. Undefined, or anything unreadable, forgets the repo: its next listing is in full. */
+  restore(repo: Repo, checkpoint: unknown): void;
+
+  status(): SourceStatus;
+  /** Abandons requests in flight. */
+  close(): void;
+}
+
+export interface ReadOptions {
+  /** No caller is waiting, so the request yields to those for which one is. */
+  background?: boolean;
+}
+
+export interface IssuePage {
+  issues: Issue[];
+  /** Open issues that are exactly as an earlier listing gave them. */
+  unchanged: number[];
+  /** Set when the reply shows that the repo now goes by another name. */
+  renamedTo?: string;
+}
+
+export interface Changes {
+  issues: Issue[];
+  /** Issues that may be gone. Only `readIssue` can tell. */
+  missing: number[];
+  renamedTo?: string;
+}
+
+export type IssueRead =
+  | { kind: "issue"; issue: Issue; renamedTo?: string }
+  | { kind: "pull_request" }
+  | { kind: "deleted" }
+  /** Transferred; `to` is `owner/repo#number`. */
+  | { kind: "moved"; to: string }
+  /** Unknown or out of sight, which proves nothing about a claim. */
+  | { kind: "not_found" };
+
+export interface Quota {
+  limit: number;
+  remaining: number;
+  resets_at: string;
+}
+
+export interface SourceStatus {
+  /** What is wrong now, each with its remedy where there is one. */
+  problems: string[];
+  quota?: Quota;
+}
+
+/**
+ * - `unavailable`: down, slow or garbled. A write may or may not have happened.
+ * - `rate_limited`: nothing is sent before `retryAt`.
+ * - `unauthorized`: the token was rejected.
+ * - `forbidden`, `not_found`, `invalid`: this request will fail again until a person changes something.
+ */
+export type SourceFault = "unavailable" | "rate_limited" | "unauthorized" | "forbidden" | "not_found" | "invalid";
+
+export class SourceError extends Error {
+  constructor(
+    readonly fault: SourceFault,
+    message: string,
+    readonly retryAt?: number,
+  ) {
+    super(message);
+  }
+}

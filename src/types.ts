@@ -1,0 +1,47 @@
+import { z } from "zod";
+
+export const repoSchema = z.object({
+  /** Stable across renames. */
+  id: z.string(),
+  /** `owner/name`, in the source's own letter case. */
+  name: z.string(),
+});
+export type Repo = z.infer<typeof repoSchema>;
+
+/** An issue as every source reports it. Its text is the source's own, uncleaned. */
+export const issueSchema = z.object({
+  number: z.number(),
+  title: z.string(),
+  body: z.string(),
+  state: z.enum(["open", "closed"]),
+  /** Lower case: `completed`, `not_planned`, `duplicate` or `reopened`. */
+  state_reason: z.string().optional(),
+  labels: z.array(z.string()),
+  assignees: z.array(z.string()),
+  milestone: z.string().optional(),
+  type: z.string().optional(),
+  author: z.string().optional(),
+  author_association: z.string().optional(),
+  url: z.string(),
+  comment_count: z.number(),
+  created_at: z.string(),
+  /** Never moves backwards for one issue while a process runs, so that it can order reads. */
+  updated_at: z.string(),
+});
+export type Issue = z.infer<typeof issueSchema>;
+
+export interface IssueComment {
+  id: number;
+  author?: string;
+  author_association?: string;
+  created_at: string;
+  body: string;
+}
+
+export const PRIORITIES = ["P0", "P1", "P2", "P3", "P4"] as const;
+export type Priority = (typeof PRIORITIES)[number];
+
+/** Names an issue whatever its repo is called today. */
+export function issueKey(repoId: string, issueNumber: number): string {
+  return `${repoId}#${issueNumber}`;
+}

@@ -1,0 +1,38 @@
+export interface Clock {
+  /** Wall time in milliseconds since the epoch. It may jump either way. */
+  now(): number;
+  /** Runs `task` once after `ms` of running time. Returns a function that cancels it. */
+  after(ms: number, task: () => void): () => void;
+}
+
+/** `setTimeout` fires at once when given more than this. */
+const LONGEST_TIMER_MS = 2 ** 31 - 1;
+
+export const systemClock: Clock = {
+  now: () => Date.now(),
+  after(ms, task) {
+    const timer = setTimeout(task, Math.min(ms, LONGEST_TIMER_MS));
+    return () => clearTimeout(timer);
+  },
+};
+
+export function isoTime(ms: number): string {
+  return new Date(ms).toISOString();
+}
+
+export function sleep(clock: Clock, ms: number): Promise<void> {
+  return new Promise((resolve) => clock.after(ms, resolve));
+}
+
+/** The outcome of `work`, or undefined once `ms` have passed. The work itself goes on. */
+export function within<T>(clock: Clock, ms: number, work: Promise<T>): Promise<T | undefined> {
+  return new Promise((resolve, reject) => {
+    const cancel = clock.after(ms, () => resolve(undefined));
+    work.then(resolve, reject).finally(cancel);
+  });
+}
+
+/** Lets waiting requests be served in the middle of long work. */
+export function breathe(): Promise<void> {
+  return new Promise((resolve) => setImmediate(resolve));
+}
