@@ -1,0 +1,114 @@
+import { once } from "node:events";
+import { createServer, type IncomingMessage, type ServerResponse } from "node:http";
+import type { AddressInfo } from "node:net";
+import { text } from "node:stream/consumers";
+import { commentRoutes } from "./comment-routes.ts";
+import { badCredentials, createFaults, type LoggedRequest, quotaSpent, refusalFor } from "./faults.ts";
+import { issueRoutes } from "./issue-routes.ts";
+import { createQuota } from "./quota.ts";
+import type { Site } from "./replies.ts";
+import { repoRoutes } from "./repo-routes.ts";
+import { createStore } from "./store.ts";
+
+export type { Fault, FaultOptions, LoggedRequest } from "./faults.ts";
+export type { FakeIssue, FakeRepo, IssueFields } from "./store.ts";
+
+export interface FakeGitHubOptions {
+  token?: string;
+  login?: string;
+  /** `/api/v3` for an Enterprise server. */
+  basePath?: string;
+  /** Gives timestamps, the `Date` header and rate-limit times. Default: the system's. */
+  clock?: { now(): number };
+  /** Requests an hour. Default: 5,000. */
+  quota?: number;
+  /** Real time added to every reply. */
+  latencyMs?: number;
+}
+
+export type FakeGitHub = Awaited<ReturnType<typeof startFakeGitHub>>;
+
+/** A stateful GitHub on loopback. It uses node:http, which can drop a connection in the middle of a body. */
+export async function startFakeGitHub(options: FakeGitHubOptions = {}) {
+  const { token = "fake-github-token", login = "issue-bot", basePath = "", clock = Date } = options;
+  let latencyMs = options.latencyMs ?? 0;
+  const now = () => clock.now();
+  const faults = createFaults();
+  const quota = createQuota(options.quota ?? 5000, now);
+  const requests: LoggedRequest[] = [];
+
+  const server = createServer((incoming, outgoing) => void serve(incoming, outgoing).catch(() => outgoing.destroy()));
+  server.keepAliveTimeout = 0;
+  await once(server.listen(0, "127.0.0.1"), "listening");
+  const origin = `http://127.0.0.1:${(server.address() as AddressInfo).port}`;
+  const site: Site = { api: origin + basePath, login, store: createStore(now), writes: [] };
+  const app = repoRoutes(site, [issueRoutes(site), commentRoutes(site)]);
+
+  async function apply({ method, path, headers }: LoggedRequest, url: URL, body: string) {
+    if (headers.authorization?.replace(/^(token|bearer) /i, "") !== token) return badCredentials();
+    if (!url.pathname.startsWith(`${basePath}/`)) return Response.json({ message: "Not Found" }, { status: 404 });
+    if (quota.remaining() === 0) return quotaSpent(quota.resetAt);
+    const reply = await app.fetch(new Request(origin + path + url.search, { method, headers, body: body || null }));
+    if (reply.status !== 304) quota.used++;
+    return reply;
+  }
+
+  async function serve(incoming: IncomingMessage, outgoing: ServerResponse) {
+    const url = new URL(origin + incoming.url);
+    const sent = await text(incoming);
+    const request: LoggedRequest = {
+      method: incoming.method ?? "GET",
+      path: url.pathname.slice(basePath.length),
+      query: Object.fromEntries(url.searchParams),
+      headers: { ...incoming.headers } as Record<string, string>,
+      time: now(),
+    };
+    requests.push(request);
+    const armed = faults.take(request);
+    const fault = armed?.fault;
+    if (fault?.kind === "hang") return armed?.reached.resolve();
+
+    let reply = refusalFor(fault, now()) ?? (await apply(request, url, sent));
+    if (fault?.kind === "fail_after_write") {
+      reply = Response.json({ message: "Server Error" }, { status: fault.status ?? 502 });
+    }
+    const body = Buffer.from(await reply.arrayBuffer());
+    const headers = {
+      date: new Date(now()).toUTCString(),
+      ...(reply.status !== 401 && quota.headers()),
+      ...Object.fromEntries(reply.headers),
+      "content-length": body.length,
+    };
+    armed?.reached.resolve();
+    if (fault?.kind === "hold") await armed?.cleared.promise;
+    if (latencyMs > 0) await Bun.sleep(latencyMs);
+
+    request.status = reply.status;
+    outgoing.writeHead(reply.status, headers);
+    if (fault?.kind === "cut_off") outgoing.write(body.subarray(0, body.length / 2), () => outgoing.destroy());
+    else outgoing.end(body);
+  }
+
+  return {
+    url: site.api,
+    token,
+    login,
+    ...site.store,
+    /** Every request, in order of arrival. */
+    requests,
+    /** Every write that took effect, whatever its sender was told. */
+    writes: site.writes,
+    quota,
+    fault: faults.add,
+    clearFaults: faults.clear,
+    setLatency(ms: number) {
+      latencyMs = ms;
+    },
+    async stop() {
+      faults.clear();
+      const closed = new Promise((resolve) => server.close(resolve));
+      server.closeAllConnections();
+      await closed;
+    },
+  };
+}

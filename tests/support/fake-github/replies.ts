@@ -1,0 +1,53 @@
+import type { Context, Hono } from "hono";
+import type { FakeIssue, FakeRepo, Store } from "./store.ts";
+
+export interface AppliedWrite {
+  method: string;
+  repo: string;
+  number: number;
+  body: Record<string, unknown>;
+}
+
+/** What every group of routes is given. */
+export interface Site {
+  /** The API's address, base path included. */
+  api: string;
+  login: string;
+  store: Store;
+  writes: AppliedWrite[];
+}
+
+type Env = { Variables: { repo: FakeRepo; issue: FakeIssue } };
+export type Routes = Hono<Env>;
+
+export const notFound = (c: Context) => c.json({ message: "Not Found" }, 404);
+
+export function redirect(c: Context, url: string) {
+  c.header("location", url);
+  return c.json({ message: "Moved Permanently", url }, c.req.method === "GET" ? 301 : 307);
+}
+
+/** `content` decides the ETag. As on GitHub, headers are no part of it: a page that gains a `next` link keeps it. */
+export function conditional(c: Context, content: string, render = () => content, link?: string) {
+  const etag = `W/"${Bun.hash(content).toString(16)}"`;
+  c.header("etag", etag);
+  if (c.req.header("if-none-match") === etag) return c.body(null, 304);
+  if (link) c.header("link", link);
+  return c.body(render(), 200, { "content-type": "application/json; charset=utf-8" });
+}
+
+export function pageSize(c: Context) {
+  return Math.min(Number(c.req.query("per_page")) || 30, 100);
+}
+
+export function nextLink(c: Context, url: string, extra: Record<string, string> = {}) {
+  const page = String(Number(c.req.query("page") ?? 1) + 1);
+  return `<${url}?${new URLSearchParams({ ...c.req.query(), ...extra, page })}>; rel="next"`;
+}
+
+/** One page of a list that is paged by number. */
+export function numberedPage<T>(c: Context, url: string, items: T[], toJson: (item: T) => unknown) {
+  const end = Number(c.req.query("page") ?? 1) * pageSize(c);
+  const body = JSON.stringify(items.slice(end - pageSize(c), end).map(toJson));
+  return conditional(c, body, () => body, end < items.length ? nextLink(c, url) : undefined);
+}

@@ -1,0 +1,183 @@
+export interface FakeComment {
+  id: number;
+  author: string;
+  author_association: string;
+  body: string;
+  created_at: string;
+}
+
+export interface IssueFields {
+  title: string;
+  body: string | null;
+  state: "open" | "closed";
+  state_reason: string | null;
+  labels: string[];
+  assignees: string[];
+  milestone: string | null;
+  type: string | null;
+  author: string | null;
+  author_association: string;
+  created_at: string;
+  updated_at: string;
+  /** Laid over the issue's JSON as it is. */
+  raw?: Record<string, unknown>;
+}
+
+export interface FakeIssue extends IssueFields {
+  id: number;
+  number: number;
+  pull: boolean;
+  closed_at: string | null;
+  comments: FakeComment[];
+  events: { id: number; event: "closed" | "reopened"; created_at: string }[];
+  /** Rises with every change, also within one second. */
+  revision: number;
+  hidden?: boolean;
+}
+
+export interface RepoFields {
+  archived: boolean;
+  disabled: boolean;
+  has_issues: boolean;
+  /** Answers 404, as a repo does that the token may not see. */
+  hidden: boolean;
+  /** Whether `/user/repos` lists it. A stranger's public repo is readable but not listed. */
+  affiliated: boolean;
+}
+
+export interface FakeRepo extends RepoFields {
+  id: number;
+  name: string;
+  issues: Map<number, FakeIssue>;
+  gone: Map<number, "deleted" | { repo: FakeRepo; number: number }>;
+  lastNumber: number;
+  /** Sorted listings by query, dropped at every change, so that paging a large repo sorts it once. */
+  listings: Map<string, FakeIssue[]>;
+}
+
+export function wholeSeconds(ms: number) {
+  return `${new Date(ms).toISOString().slice(0, 19)}Z`;
+}
+
+export type Store = ReturnType<typeof createStore>;
+
+/** What the fake GitHub holds, and the changes that people make to it. */
+export function createStore(now: () => number) {
+  const reposById = new Map<number, FakeRepo>();
+  /** Former names stay until another repo takes them. */
+  const reposByName = new Map<string, FakeRepo>();
+  let lastId = 1000;
+  const stamp = () => wholeSeconds(now());
+
+  function repo(name: string) {
+    const found = reposByName.get(name.toLowerCase());
+    if (!found) throw new Error(`The fake GitHub has no repo ${name}`);
+    return found;
+  }
+
+  function issue(repoName: string, number: number) {
+    const found = repo(repoName).issues.get(number);
+    if (!found) throw new Error(`The fake GitHub has no issue ${repoName}#${number}`);
+    return found;
+  }
+
+  function insert(home: FakeRepo, fields: Partial<FakeIssue>) {
+    const number = ++home.lastNumber;
+    const added: FakeIssue = {
+      title: `Issue ${number}`,
+      body: `Body of issue ${number}`,
+      state: "open",
+      state_reason: null,
+      labels: [],
+      assignees: [],
+      milestone: null,
+      type: null,
+      author: "reporter",
+      author_association: "MEMBER",
+      created_at: stamp(),
+      updated_at: fields.created_at ?? stamp(),
+      closed_at: fields.state === "closed" ? stamp() : null,
+      pull: false,
+      comments: [],
+      events: [],
+      revision: 0,
+      ...Object.fromEntries(Object.entries(fields).filter(([, value]) => value !== undefined)),
+      id: ++lastId,
+      number,
+    };
+    home.issues.set(number, added);
+    home.listings.clear();
+    return added;
+  }
+
+  function editIssue(repoName: string, number: number, fields: Partial<IssueFields>) {
+    const edited = issue(repoName, number);
+    if (fields.state && fields.state !== edited.state) {
+      const closing = fields.state === "closed";
+      edited.events.push({ id: ++lastId, event: closing ? "closed" : "reopened", created_at: stamp() });
+      edited.closed_at = closing ? stamp() : null;
+      edited.state_reason = closing ? "completed" : "reopened";
+    }
+    repo(repoName).listings.clear();
+    return Object.assign(edited, { updated_at: stamp(), revision: edited.revision + 1 }, fields);
+  }
+
+  function remove(home: FakeRepo, number: number, fate: "deleted" | { repo: FakeRepo; number: number }) {
+    home.issues.delete(number);
+    home.gone.set(number, fate);
+    home.listings.clear();
+  }
+
+  return {
+    reposById,
+    reposByName,
+    repo,
+    issue,
+    editIssue,
+    addRepo(name: string, fields: Partial<RepoFields> = {}) {
+      const added: FakeRepo = {
+        id: ++lastId,
+        name,
+        archived: false,
+        disabled: false,
+        has_issues: true,
+        hidden: false,
+        affiliated: true,
+        issues: new Map(),
+        gone: new Map(),
+        lastNumber: 0,
+        listings: new Map(),
+        ...fields,
+      };
+      reposById.set(added.id, added);
+      reposByName.set(name.toLowerCase(), added);
+      return added;
+    },
+    editRepo: (name: string, fields: Partial<RepoFields>) => Object.assign(repo(name), fields),
+    renameRepo(name: string, newName: string) {
+      reposByName.set(newName.toLowerCase(), Object.assign(repo(name), { name: newName }));
+    },
+    addIssue: (repoName: string, fields: Partial<IssueFields> = {}) => insert(repo(repoName), fields),
+    addPull: (repoName: string, fields: Partial<IssueFields> = {}) => insert(repo(repoName), { ...fields, pull: true }),
+    closeIssue: (repoName: string, number: number, reason = "completed") =>
+      editIssue(repoName, number, { state: "closed", state_reason: reason }),
+    reopenIssue: (repoName: string, number: number) => editIssue(repoName, number, { state: "open" }),
+    addComment(repoName: string, number: number, body: string, fields: Partial<FakeComment> = {}) {
+      const defaults = { id: ++lastId, author: "commenter", author_association: "MEMBER", created_at: stamp() };
+      const comment = { ...defaults, body, ...fields };
+      editIssue(repoName, number, {}).comments.push(comment);
+      return comment;
+    },
+    /** Returns the issue as it is in its new repo. */
+    transferIssue(repoName: string, number: number, toRepo: string) {
+      const moved = insert(repo(toRepo), { ...issue(repoName, number), updated_at: stamp() });
+      remove(repo(repoName), number, { repo: repo(toRepo), number: moved.number });
+      return moved;
+    },
+    deleteIssue: (repoName: string, number: number) => remove(repo(repoName), number, "deleted"),
+    hideIssue(repoName: string, number: number, hidden = true) {
+      issue(repoName, number).hidden = hidden;
+      repo(repoName).listings.clear();
+    },
+  };
+}
