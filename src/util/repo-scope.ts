@@ -7,3 +7,10 @@ export function inScope(scope: RepoScope, repoName: string): boolean {
   const wholeOwner = `${name.slice(0, name.indexOf("/"))}/*`;
   return scope.some((pattern) => [name, wholeOwner].includes(pattern.toLowerCase()));
 }
+
+/** Several limits that hold at once, such as the daemon's own and a key's. */
+export type RepoScopes = readonly (readonly string[])[];
+
+export function inScopes(scopes: RepoScopes, repoName: string): boolean {
+  return scopes.every((scope) => inScope(scope, repoName));
+}

@@ -1,0 +1,32 @@
+import { z } from "zod";
+import { claimSchema } from "./claim.ts";
+import { EVENT_TYPES } from "./events.ts";
+
+const claimChangeSchema = z.object({
+  claim: claimSchema,
+  event: z.object({ type: z.enum(EVENT_TYPES), timestamp: z.string() }).optional(),
+});
+
+/** A row without a value is deleted. */
+export const rowChangeSchema = z.object({ table: z.string(), key: z.string(), value: z.unknown().optional() });
+export type RowChange = z.infer<typeof rowChangeSchema>;
+
+/** The unit of storage: a claim as it now is, or a row of one of the tables that other features keep beside claims. */
+export const changeSchema = z.union([claimChangeSchema, rowChangeSchema]);
+export type Change = z.infer<typeof changeSchema>;
+
+/** Declares a table. Stores keep its rows without knowing what they mean. */
+export class Table<Row> {
+  constructor(
+    readonly name: string,
+    readonly schema: z.ZodType<Row>,
+  ) {}
+
+  put(key: string, value: Row): RowChange {
+    return { table: this.name, key, value };
+  }
+
+  delete(key: string): RowChange {
+    return { table: this.name, key };
+  }
+}

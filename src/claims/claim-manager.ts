@@ -1,0 +1,172 @@
+import { issueKey, type Repo } from "../types.ts";
+import { type Clock, isoTime } from "../util/clock.ts";
+import { KeyedMutex } from "../util/keyed-mutex.ts";
+import { type Outcome, type Refusal, refuse } from "../util/refusal.ts";
+import type { Change } from "./change.ts";
+import { type Claim, type ClaimStatus, hasEnded, issueName, keyOf, requestKey, workStatus } from "./claim.ts";
+import type { EventType } from "./events.ts";
+import type { StateStore } from "./state-store.ts";
+import { allowedStatuses, ended, withStatus } from "./status-table.ts";
+
+export const REQUEST_MEMORY_MS = 24 * 60 * 60 * 1000;
+
+/** Rows that another feature needs stored in the same commit as a claim's change. */
+export type Companion = (claim: Claim, before: Claim | undefined) => Change[];
+
+export interface GrantRequest {
+  agentId: string;
+  repo: Repo;
+  issue: { number: number; title: string };
+  requestId?: string;
+  /** Asked under the issue's mutex, since the world may have moved while the caller waited for it. */
+  objection?: () => Refusal | undefined;
+}
+
+export interface StatusUpdate {
+  status: ClaimStatus;
+  prUrl?: string;
+  note?: string;
+}
+
+/** Every change to an issue's claim is decided and stored under that issue's mutex, so it has one holder at most. */
+export class ClaimManager {
+  private readonly issues = new KeyedMutex();
+  private readonly requests = new KeyedMutex();
+  private readonly companions: Companion[] = [];
+
+  constructor(
+    private readonly store: StateStore,
+    private readonly clock: Clock,
+  ) {}
+
+  accompany(companion: Companion): void {
+    this.companions.push(companion);
+  }
+
+  /** An active or ended claim. */
+  async find(claimId: string): Promise<Claim | undefined> {
+    return this.store.state.claims.get(claimId) ?? (await this.store.history({ claimId, limit: 1 }))[0]?.claim;
+  }
+
+  /** Runs `task` alone among repeats of one request, with the claim that an earlier one was granted. */
+  oncePerRequest<T>(agentId: string, requestId: string, task: (earlier: Claim | undefined) => Promise<T>): Promise<T> {
+    const key = requestKey(agentId, requestId);
+    return this.requests.run(key, async () => {
+      const active = this.store.state.claimForRequest(key);
+      if (active) return task(active);
+      const [past] = await this.store.history({ requestKey: key, limit: 1 });
+      const remembered = past && this.clock.now() - Date.parse(past.claim.claimed_at) < REQUEST_MEMORY_MS;
+      return task(remembered ? past.claim : undefined);
+    });
+  }
+
+  grant(request: GrantRequest): Promise<Outcome<{ claim: Claim; alreadyYours: boolean }>> {
+    const { agentId, repo, issue } = request;
+    return this.withIssue(issueKey(repo.id, issue.number), async (held) => {
+      const objection = request.objection?.();
+      if (objection) return objection;
+      if (held && held.agent_id !== agentId) return alreadyClaimed(held);
+      const now = this.timestamp();
+      if (held) {
+        const claim = held.status === "stale" ? await this.save(withStatus(held, workStatus(held), now)) : held;
+        return { ok: true, claim, alreadyYours: true };
+      }
+      const claim: Claim = {
+        claim_id: crypto.randomUUID(),
+        agent_id: agentId,
+        repo: repo.name,
+        issue_number: issue.number,
+        issue_title: issue.title,
+        status: "claimed",
+        claimed_at: now,
+        last_updated: now,
+        status_history: [{ status: "claimed", timestamp: now }],
+        internal: { repo_id: repo.id, request_id: request.requestId },
+      };
+      return { ok: true, claim: await this.save(claim), alreadyYours: false };
+    });
+  }
+
+  update(known: Claim, { status, prUrl, note }: StatusUpdate): Promise<Outcome<{ claim: Claim }>> {
+    return this.withClaim(known, async (claim) => {
+      // The daemon often sees the merge before the agent reports it.
+      if (claim.status === "closed" && (status === "closed" || status === "pr_merged")) return { ok: true, claim };
+      if (hasEnded(claim)) return claimEnded(claim);
+      const next = status === "stale" && claim.status === "stale" ? workStatus(claim) : status;
+      if (!allowedStatuses(claim).includes(next)) return invalidTransition(claim, next);
+      const updated = { ...claim, pr_url: prUrl ?? claim.pr_url };
+      if (next === "pr_submitted" && updated.pr_url === undefined) {
+        return refuse("invalid_input", "pr_url: pr_submitted needs the pull request's URL.", { field: "pr_url" });
+      }
+      const now = this.timestamp();
+      const moved =
+        next === "closed" ? ended(updated, next, "caller", now, note) : withStatus(updated, next, now, note);
+      return { ok: true, claim: await this.save(moved) };
+    });
+  }
+
+  release(known: Claim, reason?: string): Promise<Outcome<{ claim: Claim }>> {
+    return this.withClaim(known, async (claim) => {
+      if (claim.status === "released") return { ok: true, claim };
+      if (hasEnded(claim)) return claimEnded(claim);
+      return { ok: true, claim: await this.save(ended(claim, "released", "caller", this.timestamp(), reason)) };
+    });
+  }
+
+  /** Runs `task` under the issue's mutex, with its active claim. */
+  withIssue<T>(key: string, task: (held: Claim | undefined) => Promise<T>): Promise<T> {
+    return this.issues.run(key, () => task(this.store.state.claimOn(key)));
+  }
+
+  /** Whether the issue is held, or a change to it is under way. */
+  concerns(key: string): boolean {
+    return this.issues.isBusy(key) || this.store.state.claimOn(key) !== undefined;
+  }
+
+  /** Stores a claim with its event and whatever goes with it. The caller holds the issue's mutex. */
+  async save(claim: Claim, alongside: Change[] = []): Promise<Claim> {
+    const before = this.store.state.claims.get(claim.claim_id);
+    const event = { type: eventType(claim, before), timestamp: this.timestamp() };
+    const companions = this.companions.flatMap((companion) => companion(claim, before));
+    await this.store.commit([{ claim, event }, ...companions, ...alongside]);
+    return claim;
+  }
+
+  timestamp(): string {
+    return isoTime(this.clock.now());
+  }
+
+  /** Runs `task` under the issue's mutex, with the claim as it is by then. */
+  private withClaim<T>(known: Claim, task: (claim: Claim) => Promise<T>): Promise<T> {
+    if (hasEnded(known)) return task(known);
+    return this.withIssue(keyOf(known), async (held) => {
+      const claim = held?.claim_id === known.claim_id ? held : await this.find(known.claim_id);
+      if (!claim) throw new Error(`Claim ${known.claim_id} is neither active nor in the history.`);
+      return task(claim);
+    });
+  }
+}
+
+function eventType(claim: Claim, before: Claim | undefined): EventType {
+  if (!before) return "claim.created";
+  if (claim.status === "closed" || claim.status === "released") return `claim.${claim.status}`;
+  return claim.status === "stale" && before.status !== "stale" ? "claim.stale" : "claim.updated";
+}
+
+export function alreadyClaimed(held: Claim): Refusal {
+  const message = `${issueName(held)} is held by ${held.agent_id}. Call next_issue for another.`;
+  return refuse("already_claimed", message, { owner_agent_id: held.agent_id });
+}
+
+export function claimEnded(claim: Claim): Refusal {
+  const note = claim.status_history.at(-1)?.note;
+  const why = note === undefined ? "" : ` (${note})`;
+  const message = `The claim on ${issueName(claim)} was ${claim.status}${why}. Stop work on it and call next_issue.`;
+  return refuse("claim_ended", message, { status: claim.status });
+}
+
+function invalidTransition(claim: Claim, wanted: ClaimStatus): Refusal {
+  const allowed = allowedStatuses(claim);
+  const message = `A claim cannot go from ${workStatus(claim)} to ${wanted}. Set ${allowed.join(" or ")}, or call release_issue.`;
+  return refuse("invalid_transition", message, { allowed });
+}

@@ -1,0 +1,97 @@
+import { Signal } from "../util/signal.ts";
+import type { Change, RowChange, Table } from "./change.ts";
+import { type Claim, hasEnded, keyOf, requestKeyOf, toRecord } from "./claim.ts";
+import { EventStream } from "./events.ts";
+
+/** Everything stored except ended claims. Only a store changes it, and only with what is already durable. */
+export class State {
+  readonly events: EventStream;
+  readonly changed = new Signal<[Change]>();
+  private readonly byId = new Map<string, Claim>();
+  private readonly byIssue = new Map<string, Claim>();
+  private readonly byRequest = new Map<string, Claim>();
+  private readonly byAgent = new Map<string, Map<string, Claim>>();
+  private readonly tables = new Map<string, Map<string, unknown>>();
+
+  constructor(
+    lastEventId = 0,
+    public endedClaims = 0,
+  ) {
+    this.events = new EventStream(lastEventId);
+  }
+
+  /** Active claims by id, oldest first. */
+  get claims(): ReadonlyMap<string, Claim> {
+    return this.byId;
+  }
+
+  get agentCount(): number {
+    return this.byAgent.size;
+  }
+
+  claimOn(issueKey: string): Claim | undefined {
+    return this.byIssue.get(issueKey);
+  }
+
+  claimForRequest(requestKey: string): Claim | undefined {
+    return this.byRequest.get(requestKey);
+  }
+
+  claimsOf(agentId: string): ReadonlyMap<string, Claim> {
+    return this.byAgent.get(agentId) ?? new Map();
+  }
+
+  row<Row>(table: Table<Row>, key: string): Row | undefined {
+    const value = this.tables.get(table.name)?.get(key);
+    return value === undefined ? undefined : table.schema.parse(value);
+  }
+
+  has(table: Table<unknown>, key: string): boolean {
+    return this.tables.get(table.name)?.has(key) ?? false;
+  }
+
+  keys(table: Table<unknown>): string[] {
+    return [...(this.tables.get(table.name)?.keys() ?? [])];
+  }
+
+  allRows(): RowChange[] {
+    return [...this.tables].flatMap(([table, rows]) => [...rows].map(([key, value]) => ({ table, key, value })));
+  }
+
+  /** Listeners hear of a change only once all that was stored with it is in place. */
+  apply(changes: readonly Change[]): void {
+    for (const change of changes) {
+      if ("claim" in change) this.applyClaim(change.claim);
+      else this.applyRow(change);
+    }
+    for (const change of changes) {
+      this.changed.emit(change);
+      if ("claim" in change && change.event) {
+        this.events.publish(change.event.type, change.event.timestamp, toRecord(change.claim));
+      }
+    }
+  }
+
+  private applyClaim(claim: Claim): void {
+    const active = hasEnded(claim) ? undefined : claim;
+    const ofAgent = this.byAgent.get(claim.agent_id) ?? new Map<string, Claim>();
+    const request = requestKeyOf(claim);
+    setOrDelete(this.byId, claim.claim_id, active);
+    setOrDelete(this.byIssue, keyOf(claim), active);
+    setOrDelete(ofAgent, claim.claim_id, active);
+    setOrDelete(this.byAgent, claim.agent_id, ofAgent.size > 0 ? ofAgent : undefined);
+    if (request !== undefined) setOrDelete(this.byRequest, request, active);
+    if (!active) this.endedClaims++;
+  }
+
+  private applyRow({ table, key, value }: RowChange): void {
+    const rows = this.tables.get(table) ?? new Map<string, unknown>();
+    this.tables.set(table, rows);
+    setOrDelete(rows, key, value);
+  }
+}
+
+function setOrDelete<Value>(map: Map<string, Value>, key: string, value: Value | undefined): void {
+  if (value === undefined) map.delete(key);
+  else map.set(key, value);
+}

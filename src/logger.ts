@@ -1,0 +1,68 @@
+import { mkdirSync, openSync } from "node:fs";
+import { dirname } from "node:path";
+import { isatty } from "node:tty";
+import pino from "pino";
+import { z } from "zod";
+import { messageOf, UserError } from "./util/errors.ts";
+import { printable } from "./util/printable.ts";
+
+export type Logger = pino.Logger;
+
+export interface LogOptions {
+  level: pino.LevelWithSilent;
+  /** 2 whenever stdout carries JSON-RPC. */
+  descriptor: 1 | 2;
+  file?: string;
+  /** Blanked wherever they would appear. */
+  secrets: string[];
+}
+
+/** Past this, lines are dropped: a reader that has stopped must neither block claims nor fill memory. */
+const MAX_BUFFERED_BYTES = 16 * 1024 * 1024;
+/** Shorter ones would match ordinary words, and blanking those would give the secret away. */
+const SHORTEST_SECRET = 8;
+
+export function createLogger({ level, descriptor, file, secrets }: LogOptions): Logger {
+  const output = destination(descriptor);
+  const outputs: pino.DestinationStream[] = [
+    isatty(descriptor) ? { write: (line) => output.write(readable(line)) } : output,
+  ];
+  if (file !== undefined) outputs.push(logFile(file));
+  const hidden = secrets.filter((secret) => secret.length >= SHORTEST_SECRET);
+  return pino(
+    { level, base: { pid: process.pid }, timestamp: pino.stdTimeFunctions.isoTime, formatters: { level: named } },
+    {
+      write(line) {
+        const safe = hidden.reduce((text, secret) => text.replaceAll(secret, "[secret]"), line);
+        for (const stream of outputs) stream.write(safe);
+      },
+    },
+  );
+}
+
+function named(level: string): object {
+  return { level };
+}
+
+function destination(descriptor: number): pino.DestinationStream {
+  const stream = pino.destination({ dest: descriptor, sync: false, maxLength: MAX_BUFFERED_BYTES });
+  // A full disk or a closed pipe under the log is no reason to stop serving.
+  return stream.on("error", () => undefined);
+}
+
+function logFile(path: string): pino.DestinationStream {
+  try {
+    mkdirSync(dirname(path), { recursive: true, mode: 0o700 });
+    return destination(openSync(path, "a", 0o600));
+  } catch (error) {
+    throw new UserError(`LOG_FILE: cannot write ${path}: ${messageOf(error)}.`);
+  }
+}
+
+const lineSchema = z.looseObject({ time: z.string(), level: z.string(), msg: z.string().default("") });
+
+function readable(line: string): string {
+  const { time, level, msg, pid: _, ...fields } = lineSchema.parse(JSON.parse(line));
+  const details = Object.entries(fields).map(([name, value]) => `${name}=${JSON.stringify(value)}`);
+  return `${printable([time, level.toUpperCase().padEnd(5), msg, ...details].join(" "))}\n`;
+}

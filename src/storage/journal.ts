@@ -1,0 +1,120 @@
+import { dirname } from "node:path";
+import { Mutex } from "async-mutex";
+import { z } from "zod";
+import { type Change, changeSchema } from "../claims/change.ts";
+import { parseJson } from "../util/json.ts";
+import { type AppendFile, type Disk, replaceFile } from "./disk.ts";
+import { damaged, firstIssue, readIfPresent, wholeLines } from "./read-files.ts";
+
+/** One line holds all that one fsync covers, so only the last line can ever be torn. */
+const lineSchema = z.object({ seq: z.number().int().positive(), changes: z.array(changeSchema) });
+
+export interface JournalContents {
+  /** The changes that the snapshot does not cover. */
+  batches: Change[][];
+  seq: number;
+  /** Where the good lines end. */
+  length: number;
+  torn: boolean;
+}
+
+export function readJournal(path: string, snapshotSeq: number): JournalContents {
+  const bytes = readIfPresent(path) ?? Buffer.alloc(0);
+  const batches: Change[][] = [];
+  let seq = snapshotSeq;
+  let length = 0;
+  let lineNumber = 0;
+  for (const { text, end } of wholeLines(bytes)) {
+    lineNumber++;
+    const json = parseJson(text);
+    if (json === undefined && end === bytes.length) break;
+    if (json === undefined) throw damaged(path, `line ${lineNumber} is not JSON`);
+    const line = lineSchema.safeParse(json);
+    if (!line.success) throw damaged(path, `line ${lineNumber}: ${firstIssue(line.error)}`);
+    length = end;
+    if (line.data.seq <= snapshotSeq) continue;
+    if (line.data.seq !== ++seq) throw damaged(path, `line ${lineNumber} is change ${line.data.seq}, not ${seq}`);
+    batches.push(line.data.changes);
+  }
+  return { batches, seq, length, torn: length < bytes.length };
+}
+
+/** The append-only file that makes a change durable before the next snapshot does. */
+export class Journal {
+  private readonly turn = new Mutex();
+  /** Unset whenever the file may hold more than the acknowledged lines. */
+  private file?: AppendFile;
+  /** The lines written since `mark()`. */
+  private tail?: Buffer[];
+  /** Set while a retirement is unfinished: what the file must be made to hold. */
+  private replacement?: Buffer;
+
+  constructor(
+    private readonly disk: Disk,
+    private readonly path: string,
+    public seq: number,
+    private length: number,
+  ) {}
+
+  /** Stores `changes`, then calls `applied` in the same tick in which `seq` moves. */
+  append(changes: readonly Change[], applied: () => void): Promise<void> {
+    return this.turn.runExclusive(async () => {
+      const file = this.file ?? (await this.repair());
+      const line = Buffer.from(`${JSON.stringify({ seq: this.seq + 1, changes })}\n`);
+      try {
+        await file.append(line);
+        await file.sync();
+      } catch (error) {
+        await this.repair().catch(() => undefined);
+        throw error;
+      }
+      this.seq++;
+      this.length += line.length;
+      this.tail?.push(line);
+      applied();
+    });
+  }
+
+  /** Notes the point that a snapshot is about to cover. The function returned retires the lines up to there. */
+  mark(): { retire: () => Promise<void>; forget: () => void } {
+    const tail: Buffer[] = [];
+    this.tail = tail;
+    const retire = (): Promise<void> =>
+      this.turn.runExclusive(async () => {
+        this.replacement = Buffer.concat(tail);
+        await this.repair();
+      });
+    return { retire, forget: () => void (this.tail = undefined) };
+  }
+
+  open(): Promise<unknown> {
+    return this.turn.runExclusive(() => this.repair());
+  }
+
+  close(): Promise<void> {
+    return this.turn.runExclusive(async () => this.file?.close());
+  }
+
+  /** Makes the file hold exactly the acknowledged lines. Nothing is appended until this has succeeded. */
+  private async repair(): Promise<AppendFile> {
+    const previous = this.file;
+    this.file = undefined;
+    await previous?.close();
+    if (this.replacement) {
+      await replaceFile(this.disk, this.path, [this.replacement]);
+      this.length = this.replacement.length;
+      this.replacement = undefined;
+    }
+    const file = await this.disk.open(this.path);
+    try {
+      await file.truncate(this.length);
+      await file.sync();
+      await this.disk.syncFolder(dirname(this.path));
+    } catch (error) {
+      await file.close();
+      throw error;
+    }
+    this.file = file;
+    return file;
+  }
+}

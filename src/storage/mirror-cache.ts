@@ -1,0 +1,70 @@
+import { mkdir, readdir, readFile } from "node:fs/promises";
+import { join } from "node:path";
+import { z } from "zod";
+import { issueSchema, repoSchema } from "../types.ts";
+import { breathe } from "../util/clock.ts";
+import { parseJson } from "../util/json.ts";
+import { type Disk, replaceFile } from "./disk.ts";
+import { wholeLines } from "./read-files.ts";
+
+/** Raised whenever the mirror holds something new, since an older cache would pass for current behind its ETags. */
+const CACHE_VERSION = 1;
+const ISSUES_PER_LINE = 200;
+
+const headSchema = z.object({
+  version: z.literal(CACHE_VERSION),
+  source: z.string(),
+  repo: repoSchema,
+  checked_at: z.number(),
+  checkpoint: z.unknown(),
+  issue_count: z.number(),
+});
+const issuesSchema = z.array(issueSchema);
+
+export type CachedRepo = Pick<z.infer<typeof headSchema>, "repo" | "checked_at" | "checkpoint"> & {
+  issues: z.infer<typeof issuesSchema>;
+};
+
+/** Keeps the mirror for a warm start. Losing it loses nothing, so whatever is unreadable is passed over. */
+export interface MirrorCache {
+  load(): AsyncIterable<CachedRepo>;
+  save(cached: CachedRepo): Promise<void>;
+  remove(repoId: string): Promise<void>;
+}
+
+export function* encodeCachedRepo(source: string, { issues, ...head }: CachedRepo): Generator<string> {
+  yield `${JSON.stringify({ version: CACHE_VERSION, source, ...head, issue_count: issues.length })}\n`;
+  for (let start = 0; start < issues.length; start += ISSUES_PER_LINE) {
+    yield `${JSON.stringify(issues.slice(start, start + ISSUES_PER_LINE))}\n`;
+  }
+}
+
+export async function decodeCachedRepo(source: string, bytes: Buffer): Promise<CachedRepo | undefined> {
+  const lines = wholeLines(bytes);
+  const head = headSchema.safeParse(parseJson(lines.next().value?.text ?? "")).data;
+  if (head?.source !== source) return undefined;
+  const issues: CachedRepo["issues"] = [];
+  for (const { text } of lines) {
+    issues.push(...(issuesSchema.safeParse(parseJson(text)).data ?? []));
+    await breathe();
+  }
+  return issues.length === head.issue_count ? { ...head, issues } : undefined;
+}
+
+export function folderMirrorCache(disk: Disk, folder: string, source: string): MirrorCache {
+  const pathOf = (repoId: string): string => join(folder, `${encodeURIComponent(repoId)}.jsonl`);
+  return {
+    async *load() {
+      for (const name of await readdir(folder).catch(() => [])) {
+        const bytes = name.endsWith(".jsonl") && (await readFile(join(folder, name)).catch(() => undefined));
+        const cached = bytes && (await decodeCachedRepo(source, bytes));
+        if (cached) yield cached;
+      }
+    },
+    async save(cached) {
+      await mkdir(folder, { recursive: true, mode: 0o700 });
+      await replaceFile(disk, pathOf(cached.repo.id), encodeCachedRepo(source, cached));
+    },
+    remove: (repoId) => disk.remove(pathOf(repoId)),
+  };
+}

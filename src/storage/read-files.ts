@@ -1,0 +1,31 @@
+import { readFileSync } from "node:fs";
+import type { z } from "zod";
+import { codeOf, messageOf, UserError } from "../util/errors.ts";
+
+export function readIfPresent(path: string): Buffer | undefined {
+  try {
+    return readFileSync(path);
+  } catch (error) {
+    if (codeOf(error) === "ENOENT") return undefined;
+    throw new UserError(`Cannot read ${path}: ${messageOf(error)}. Fix that, or set STATE_FILE_PATH to another file.`);
+  }
+}
+
+export function damaged(path: string, what: string): UserError {
+  return new UserError(
+    `${path} is damaged: ${what}. Nothing was changed. Restore the state files from a backup, or move them all ` +
+      "away (the state file and those whose names start with its name) to start with no claims.",
+  );
+}
+
+export function firstIssue(error: z.ZodError): string {
+  return error.issues.slice(0, 1).map((issue) => `${issue.path.join(".") || "top level"}: ${issue.message}`)[0] ?? "";
+}
+
+/** The lines of `bytes` that end in a newline, each with the offset just past it. */
+export function* wholeLines(bytes: Buffer): Generator<{ text: string; end: number }> {
+  for (let start = 0, newline = bytes.indexOf(10); newline !== -1; newline = bytes.indexOf(10, start)) {
+    yield { text: bytes.toString("utf8", start, newline), end: newline + 1 };
+    start = newline + 1;
+  }
+}

@@ -1,0 +1,20 @@
+import { Mutex } from "async-mutex";
+
+/** One mutex per key, kept only while somebody holds it or waits for it. */
+export class KeyedMutex {
+  private readonly locks = new Map<string, { mutex: Mutex; users: number }>();
+
+  async run<T>(key: string, task: () => Promise<T>): Promise<T> {
+    const lock = this.locks.get(key) ?? { mutex: new Mutex(), users: 0 };
+    if (lock.users++ === 0) this.locks.set(key, lock);
+    try {
+      return await lock.mutex.runExclusive(task);
+    } finally {
+      if (--lock.users === 0) this.locks.delete(key);
+    }
+  }
+
+  isBusy(key: string): boolean {
+    return this.locks.has(key);
+  }
+}

@@ -1,0 +1,10 @@
+/** Callers who ask for the same key while its work is running all get that one result. */
+export class SharedWork<T> {
+  private readonly running = new Map<string, Promise<T>>();
+
+  run(key: string, work: () => Promise<T>): Promise<T> {
+    const result = this.running.get(key) ?? work().finally(() => this.running.delete(key));
+    this.running.set(key, result);
+    return result;
+  }
+}
