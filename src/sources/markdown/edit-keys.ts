@@ -1,0 +1,78 @@
+import { isDeepStrictEqual } from "node:util";
+import { isNode, type Pair, stringify } from "yaml";
+import { type DecodedText, decodeText } from "../../util/text-file.ts";
+import { type FrontMatter, KEY_ORDER } from "./front-matter.ts";
+import { type FileParts, findPair, IssueFileError, parseYaml, splitFile, valuesOf } from "./issue-file.ts";
+
+export type KeyEdits = { [Key in keyof FrontMatter]?: NonNullable<FrontMatter[Key]> | null };
+
+/** Sets keys of the front matter. Every other byte of the file stays, or `IssueFileError` is thrown. */
+export function editKeys(bytes: Uint8Array, edits: KeyEdits): Uint8Array {
+  const decoded = decodeText(bytes);
+  const parts = splitFile(decoded.text);
+  const head = encodeLike(decoded, parts.opening + parts.yaml);
+  if (!head.equals(bytes.subarray(0, head.length))) {
+    throw new IssueFileError(`the front matter is not valid ${decoded.encoding}; save the file as UTF-8`);
+  }
+  let { yaml } = parts;
+  for (const [key, value] of Object.entries(edits)) {
+    if (value !== undefined) yaml = setKey({ ...parts, yaml }, key, value);
+  }
+  return Buffer.concat([encodeLike(decoded, parts.opening + yaml), bytes.subarray(head.length)]);
+}
+
+/** Splices text, since printing the parsed document would restyle the lines around the key. */
+function setKey(parts: FileParts, key: string, value: unknown): string {
+  const { yaml } = parts;
+  const document = parseYaml(parts);
+  const newline = /\r\n?|\n/.exec(parts.opening)?.[0] ?? "\n";
+  const entry = stringify({ [key]: value }, { indent: 4, lineWidth: 0 });
+  const text = entry.trimEnd().replaceAll("\n", newline);
+
+  let edited: string;
+  const pair = findPair(document, key);
+  if (pair) {
+    const [start, end] = spanOf(yaml, pair);
+    edited = yaml.slice(0, start + key.length) + text.slice(key.length) + yaml.slice(end);
+  } else {
+    const earlier = KEY_ORDER.slice(0, KEY_ORDER.indexOf(key)).flatMap((name) => findPair(document, name) ?? []);
+    const end = Math.max(0, ...earlier.map((other) => spanOf(yaml, other)[1]));
+    const at = end === 0 ? 0 : end + (/^[^\r\n]*(\r\n?|\n)/.exec(yaml.slice(end))?.[0].length ?? 0);
+    edited = yaml.slice(0, at) + text + newline + yaml.slice(at);
+  }
+
+  const wanted = { ...valuesOf(document), ...valuesOf(parseYaml({ ...parts, yaml: entry })) };
+  if (!readsAs({ ...parts, yaml: edited }, wanted)) {
+    throw new IssueFileError(
+      `${key} cannot be set in place; give each key a line of its own, with no indent or anchor`,
+    );
+  }
+  return edited;
+}
+
+/** From the key's first character to its value's last. */
+function spanOf(yaml: string, { key, value }: Pair): [number, number] {
+  const [start = 0, keyEnd = 0] = (isNode(key) && key.range) || [];
+  const [, end = keyEnd] = (isNode(value) && value.range) || [];
+  return [start, yaml.slice(0, end).trimEnd().length];
+}
+
+function readsAs(parts: FileParts, wanted: Record<string, unknown>): boolean {
+  try {
+    return isDeepStrictEqual(valuesOf(parseYaml(parts)), wanted);
+  } catch {
+    return false;
+  }
+}
+
+const WINDOWS_1252 = new TextDecoder("windows-1252").decode(Uint8Array.from({ length: 256 }, (_, byte) => byte));
+
+function encodeLike({ encoding, bom }: DecodedText, text: string): Buffer {
+  const marked = bom ? `\uFEFF${text}` : text;
+  if (encoding === "utf-8") return Buffer.from(marked);
+  if (encoding === "utf-16le") return Buffer.from(marked, "utf16le");
+  if (encoding === "utf-16be") return Buffer.from(marked, "utf16le").swap16();
+  const codes = Array.from(text, (character) => WINDOWS_1252.indexOf(character));
+  if (codes.includes(-1)) throw new IssueFileError("the new text does not fit windows-1252; save the file as UTF-8");
+  return Buffer.from(codes);
+}

@@ -1,0 +1,169 @@
+import { existsSync } from "node:fs";
+import { join } from "node:path";
+import { Mutex } from "async-mutex";
+import type { Issue, IssueComment, Repo } from "../../types.ts";
+import { breathe, type Clock, isoTime, sleep } from "../../util/clock.ts";
+import { messageOf } from "../../util/errors.ts";
+import { inScope, type RepoScope } from "../../util/repo-scope.ts";
+import { decodeText } from "../../util/text-file.ts";
+import {
+  type Changes,
+  type IssuePage,
+  type IssueRead,
+  type IssueSource,
+  SourceError,
+  type SourceStatus,
+} from "../issue-source.ts";
+import { createFolderIndex, describeRepeat, type Tracked } from "./folder-index.ts";
+import { withFolderLock } from "./folder-lock.ts";
+import type { FolderFile } from "./folder-scan.ts";
+import { describeFault } from "./issue-entry.ts";
+import { IssueFileError, plainText } from "./issue-file.ts";
+import { openIssuesFolder } from "./issues-folder.ts";
+import { moveIssue } from "./move-issue.ts";
+import { readPlainFile } from "./read-file.ts";
+
+/** Editors save by removing a file and writing it again, so it is deleted only once it has been gone this long. */
+export const DELETION_GRACE_MS = 500;
+const PAGE_SIZE = 500;
+const MAX_PROBLEMS = 20;
+
+export interface MarkdownSourceOptions {
+  dir: string;
+  allowedRepos: RepoScope;
+  clock: Clock;
+}
+
+/** Serves one `.issues/` folder as one repo. Throws `UserError` if `dir` is no such folder. */
+export function createMarkdownSource({ dir, allowedRepos, clock }: MarkdownSourceOptions): IssueSource {
+  const folder = openIssuesFolder(dir);
+  const { root, repoName } = folder;
+  const own: Repo = { id: `files:${repoName.toLowerCase()}`, name: repoName };
+  const allowed = inScope(allowedRepos, repoName);
+  const index = createFolderIndex(folder, clock);
+  const mutex = new Mutex();
+  let outage: string | undefined;
+  let listed = false;
+
+  /** Runs `use` on a fresh look at the folder, with no other read or write in between. */
+  async function afterLook<T>(repo: Repo, only: number | undefined, use: () => T | Promise<T>): Promise<T> {
+    if (!allowed || repo.id !== own.id) throw new SourceError("not_found", `${repo.name} is not served from ${root}.`);
+    return mutex.runExclusive(async () => {
+      try {
+        await index.refresh(only);
+        outage = undefined;
+      } catch (error) {
+        outage = `Cannot read the issues folder ${root}: ${messageOf(error)}`;
+        throw new SourceError("unavailable", outage);
+      }
+      return use();
+    });
+  }
+
+  function asRead(number: number): IssueRead {
+    const issue = index.tracked.get(number)?.entry.issue;
+    return issue ? { kind: "issue", issue } : { kind: "not_found" };
+  }
+
+  async function readIssue(repo: Repo, number: number): Promise<IssueRead> {
+    const goneSince = await afterLook(repo, number, () => index.tracked.get(number)?.goneSince);
+    if (goneSince === undefined) return asRead(number);
+    const wait = Math.min(DELETION_GRACE_MS, goneSince + DELETION_GRACE_MS - clock.now());
+    if (wait > 0) await sleep(clock, wait);
+    return afterLook(repo, number, (): IssueRead => {
+      const tracked = index.tracked.get(number);
+      // When open/ itself is gone, that says nothing of any one file in it.
+      const deleted = tracked?.goneSince === goneSince && existsSync(join(root, tracked.entry.file.state));
+      return deleted ? { kind: "deleted" } : asRead(number);
+    });
+  }
+
+  async function closeFile(number: number, { entry, files }: Tracked): Promise<void> {
+    if (entry.problem && !entry.issue) throw new SourceError("invalid", entry.problem);
+    if (files.length > 1) throw new SourceError("invalid", describeRepeat(files));
+    try {
+      await withFolderLock(root, clock, () => moveIssue(root, entry.file, "closed", { state_reason: "completed" }));
+      await index.refresh(number);
+    } catch (error) {
+      const fault = error instanceof IssueFileError ? "invalid" : "unavailable";
+      throw new SourceError(fault, `Cannot close ${describeFault(entry.file, error)}`);
+    }
+  }
+
+  function openIssues(): Issue[] {
+    if (!listed) index.takeChanged();
+    listed = true;
+    return [...index.tracked.values()].flatMap(({ entry }) => (entry.issue?.state === "open" ? entry.issue : []));
+  }
+
+  function changes(): Changes {
+    const found: Changes = { issues: [], missing: [] };
+    for (const number of index.takeChanged()) {
+      const issue = index.tracked.get(number)?.entry.issue;
+      if (issue) found.issues.push(issue);
+      else found.missing.push(number);
+    }
+    return found;
+  }
+
+  return {
+    identity: root,
+    remote: false,
+    listRepos: async () => (allowed ? [own] : []),
+    findRepo: async (name) => (allowed && name.toLowerCase() === repoName.toLowerCase() ? own : undefined),
+    async *listOpenIssues(repo): AsyncIterable<IssuePage> {
+      const issues = await afterLook(repo, undefined, openIssues);
+      for (let start = 0; start === 0 || start < issues.length; start += PAGE_SIZE) {
+        yield { issues: issues.slice(start, start + PAGE_SIZE), unchanged: [] };
+        await breathe();
+      }
+    },
+    listChanges: (repo) => afterLook(repo, undefined, changes),
+    readIssue,
+    readComments: (repo, number) =>
+      afterLook(repo, number, () => readComments(root, index.tracked.get(number)?.comments ?? [])),
+    async closeIssue(repo, number, options): Promise<IssueRead> {
+      const result = await afterLook(repo, number, async () => {
+        const tracked = index.tracked.get(number);
+        if (!tracked || tracked.goneSince !== undefined) return undefined;
+        if (needsClosing(tracked, options?.unlessClosedSince)) await closeFile(number, tracked);
+        return asRead(number);
+      });
+      if (result) return result;
+      const read = await readIssue(repo, number);
+      if (read.kind !== "issue" || read.issue.state === "closed") return read;
+      throw new SourceError("unavailable", `Issue ${number} was being saved; try again.`);
+    },
+    // A listing is always in full, so there is nothing to save or to forget.
+    checkpoint: () => null,
+    restore: () => undefined,
+    status(): SourceStatus {
+      if (!allowed) return { problems: [`${root} holds ${repoName}, which ALLOWED_REPOS leaves out. Add it there.`] };
+      const all = outage ? [outage] : index.problems();
+      const more = all.length > MAX_PROBLEMS ? [`${all.length - MAX_PROBLEMS} more files have problems.`] : [];
+      return { problems: [...all.slice(0, MAX_PROBLEMS), ...more] };
+    },
+    // Nothing stays open between calls, and a move that has begun is best finished.
+    close: () => undefined,
+  };
+}
+
+function needsClosing({ entry, closedAt }: Tracked, unlessClosedSince: string | undefined): boolean {
+  if (entry.file.state === "closed") return false;
+  const lastClosed = closedAt ?? entry.reopenedBy;
+  return unlessClosedSince === undefined || lastClosed === undefined || lastClosed < Date.parse(unlessClosedSince);
+}
+
+function readComments(root: string, files: FolderFile[]): IssueComment[] {
+  const comments = files.map((file) => {
+    try {
+      const { bytes, stats } = readPlainFile(join(root, file.path));
+      return { created_at: isoTime(stats.mtimeMs), body: plainText(decodeText(bytes).text) };
+    } catch (error) {
+      throw new SourceError(error instanceof IssueFileError ? "invalid" : "unavailable", describeFault(file, error));
+    }
+  });
+  return comments
+    .sort((a, b) => a.created_at.localeCompare(b.created_at))
+    .map((comment, at) => ({ id: at + 1, ...comment }));
+}

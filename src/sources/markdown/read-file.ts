@@ -1,0 +1,32 @@
+import { closeSync, constants, lstatSync, openSync, readFileSync, type Stats } from "node:fs";
+import { IssueFileError } from "./issue-file.ts";
+
+export const MAX_FILE_BYTES = 1024 * 1024;
+
+export interface FileContent {
+  bytes: Uint8Array;
+  /** Taken before the read, so that an edit during it shows as a change afterwards. */
+  stats: Stats;
+}
+
+/** Reads a regular file within the size limit. A link is never followed: a cloned folder could point it at a secret. */
+export function readPlainFile(path: string): FileContent {
+  const stats = lstatSync(path);
+  if (!stats.isFile()) throw new IssueFileError("this is not a regular file, and links are not followed");
+  if (stats.size > MAX_FILE_BYTES) throw new IssueFileError(`the file is over the limit of ${MAX_FILE_BYTES} bytes`);
+  const descriptor = openSync(path, constants.O_RDONLY | constants.O_NOFOLLOW | constants.O_NONBLOCK);
+  try {
+    return { bytes: readFileSync(descriptor), stats };
+  } finally {
+    closeSync(descriptor);
+  }
+}
+
+/** Differs once the file was written or replaced. Empty if there is no such file. */
+export function stampOf(stats: Stats | undefined): string {
+  return stats ? `${stats.ino}:${stats.size}:${stats.mtimeMs}:${stats.ctimeMs}` : "";
+}
+
+export function stampAt(path: string): string {
+  return stampOf(lstatSync(path, { throwIfNoEntry: false }));
+}
