@@ -15,6 +15,8 @@ import type { FakeIssue, FakeRepo } from "./store.ts";
 const WRITABLE = ["title", "body", "state", "state_reason", "labels", "assignees"];
 const DEEPEST_PAGE_WITHOUT_CURSOR = 10;
 
+const padded = (count: number) => String(count).padStart(9, "0");
+
 function writableFields(body: Record<string, unknown>) {
   return Object.fromEntries(Object.entries(body).filter(([field]) => WRITABLE.includes(field)));
 }
@@ -22,7 +24,7 @@ function writableFields(body: Record<string, unknown>) {
 function listPage(repo: FakeRepo, query: Record<string, string>, size: number) {
   const { state = "open", sort = "created", direction = "desc", since, after, page = "1" } = query;
   const keyOf = (issue: FakeIssue) =>
-    `${sort === "updated" ? issue.updated_at : issue.created_at}${String(issue.number).padStart(9, "0")}`;
+    sort === "updated" ? issue.updated_at + padded(issue.revision) : issue.created_at + padded(issue.number);
   const follows = (key: string, other: string) => (direction === "asc" ? key > other : key < other);
 
   const listingKey = [state, sort, direction, since].join();

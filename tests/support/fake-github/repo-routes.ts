@@ -5,16 +5,20 @@ import { conditional, notFound, numberedPage, type Routes, redirect, type Site }
 /** Users and repos. `withinRepo` is served under both a repo's name and its id. */
 export function repoRoutes({ api, login, store }: Site, withinRepo: Routes[]) {
   const app: Routes = new Hono();
-  const visible = () => [...store.reposById.values()].filter((repo) => !repo.hidden);
+  function visible(direction = "asc") {
+    const repos = [...store.reposById.values()].filter((repo) => !repo.hidden);
+    repos.sort((a, b) => (a.name.toLowerCase() < b.name.toLowerCase() ? -1 : 1));
+    return direction === "asc" ? repos : repos.reverse();
+  }
 
   app.get("/user", (c) => conditional(c, JSON.stringify(userJson(api, login))));
   app.get("/user/repos", (c) => {
-    const repos = visible().filter((repo) => repo.affiliated);
+    const repos = visible(c.req.query("direction")).filter((repo) => repo.affiliated);
     return numberedPage(c, `${api}/user/repos`, repos, (repo) => repoJson(api, repo));
   });
   app.get("/users/:owner/repos", (c) => {
     const owner = c.req.param("owner").toLowerCase();
-    const repos = visible().filter((repo) => repo.name.toLowerCase().startsWith(`${owner}/`));
+    const repos = visible(c.req.query("direction")).filter((repo) => repo.name.toLowerCase().startsWith(`${owner}/`));
     if (repos.length === 0) return notFound(c);
     return numberedPage(c, `${api}/users/${owner}/repos`, repos, (repo) => repoJson(api, repo));
   });

@@ -30,7 +30,7 @@ export interface FakeIssue extends IssueFields {
   closed_at: string | null;
   comments: FakeComment[];
   events: { id: number; event: "closed" | "reopened"; created_at: string }[];
-  /** Rises with every change, also within one second. */
+  /** Rises with every change to any issue. It orders changes made within one second. */
   revision: number;
   hidden?: boolean;
 }
@@ -67,6 +67,7 @@ export function createStore(now: () => number) {
   /** Former names stay until another repo takes them. */
   const reposByName = new Map<string, FakeRepo>();
   let lastId = 1000;
+  let lastRevision = 0;
   const stamp = () => wholeSeconds(now());
 
   function repo(name: string) {
@@ -100,9 +101,9 @@ export function createStore(now: () => number) {
       pull: false,
       comments: [],
       events: [],
-      revision: 0,
       ...Object.fromEntries(Object.entries(fields).filter(([, value]) => value !== undefined)),
       id: ++lastId,
+      revision: ++lastRevision,
       number,
     };
     home.issues.set(number, added);
@@ -119,7 +120,7 @@ export function createStore(now: () => number) {
       edited.state_reason = closing ? "completed" : "reopened";
     }
     repo(repoName).listings.clear();
-    return Object.assign(edited, { updated_at: stamp(), revision: edited.revision + 1 }, fields);
+    return Object.assign(edited, { updated_at: stamp(), revision: ++lastRevision }, fields);
   }
 
   function remove(home: FakeRepo, number: number, fate: "deleted" | { repo: FakeRepo; number: number }) {

@@ -1,0 +1,137 @@
+import type { z } from "zod";
+import type { Clock } from "../../../util/clock.ts";
+import { type ReadOptions, SourceError, type SourceFault, type SourceStatus } from "../../issue-source.ts";
+import { createExchange, type Outgoing, type Reply, sentAt } from "./exchange.ts";
+import { createRateLimit } from "./rate-limit.ts";
+import { createSlots } from "./slots.ts";
+import { createWritePacer } from "./write-pacer.ts";
+
+const MAX_REDIRECTS = 5;
+const REDIRECTS = [301, 302, 303, 307, 308];
+const FAULTS: Record<number, SourceFault> = { 403: "forbidden", 404: "not_found", 410: "not_found", 451: "forbidden" };
+const TOKEN_REJECTED =
+  "GitHub rejected the token. Set GITHUB_TOKEN to a valid one with the repo and read:org scopes, then restart.";
+
+export interface ClientOptions {
+  token: string;
+  apiUrl: string;
+  clock: Clock;
+  writesPerMinute: number;
+}
+
+export interface GetOptions extends ReadOptions {
+  etag?: string;
+  /** A redirect that this refuses is returned as the answer. Default: follow all. */
+  mayFollow?: (target: URL) => boolean;
+}
+
+export interface Answer extends Reply {
+  /** What answered, after any redirects. */
+  url: URL;
+  redirected: boolean;
+  /** By GitHub's clock. */
+  time: number;
+}
+
+/**
+ * Both kinds of request throw when GitHub as a whole is in trouble: down, slow, rate limited or rejecting the token.
+ * Any other status is an answer, for `dataOf` or the caller to judge. A target is a path under the API or a full URL.
+ */
+export interface GitHubClient {
+  get(target: string, options?: GetOptions): Promise<Answer>;
+  /** Paced, never retried and never redirected: only the caller knows whether the new place is the same thing. */
+  write(method: Exclude<Outgoing["method"], "GET">, target: string, body?: unknown): Promise<Answer>;
+  status(): SourceStatus;
+  close(): void;
+}
+
+export function createClient({ token, apiUrl, clock, writesPerMinute }: ClientOptions): GitHubClient {
+  const api = new URL(apiUrl);
+  const base = api.origin + api.pathname.replace(/\/+$/, "");
+  const exchange = createExchange(token);
+  const rateLimit = createRateLimit(clock);
+  const slots = createSlots(clock);
+  const pacer = createWritePacer(clock, writesPerMinute);
+  let trouble: string | undefined;
+
+  const urlOf = (target: string): URL | null => URL.parse(target.startsWith("/") ? base + target : target);
+
+  function refuseIfLimited(): void {
+    const refusal = rateLimit.refusal();
+    if (refusal) throw refusal;
+  }
+
+  async function send(url: URL | null, request: Omit<Outgoing, "url">, background = false): Promise<Answer> {
+    refuseIfLimited();
+    try {
+      if (url?.origin !== api.origin) {
+        const message = `GitHub pointed to an address outside ${api.origin}, where the token is not sent.`;
+        throw new SourceError("unavailable", `${message} Check GITHUB_API_URL.`);
+      }
+      return await slots.run(background, async (signal) => {
+        refuseIfLimited();
+        const reply = await exchange({ ...request, url }, signal);
+        trouble = undefined;
+        // Before the slot is given up, so that no waiting request slips past a new limit.
+        rateLimit.observe(reply);
+        if (reply.status === 401) throw new SourceError("unauthorized", TOKEN_REJECTED);
+        if (reply.status >= 500 || reply.status === 408) {
+          throw new SourceError("unavailable", `GitHub is down: it answered ${reply.status} (${reply.message}).`);
+        }
+        return { ...reply, url, redirected: false, time: sentAt(reply, clock.now()) };
+      });
+    } catch (error) {
+      if (error instanceof SourceError && error.fault !== "rate_limited") trouble = error.message;
+      throw error;
+    }
+  }
+
+  return {
+    async get(target, { etag, background, mayFollow = () => true } = {}) {
+      let url = urlOf(target);
+      for (let hops = 0; hops <= MAX_REDIRECTS; hops++) {
+        const answer = { ...(await send(url, { method: "GET", etag }, background)), redirected: hops > 0 };
+        if (!isRedirect(answer) || !answer.headers.location) return answer;
+        url = URL.parse(answer.headers.location, answer.url.href);
+        if (url && !mayFollow(url)) return answer;
+      }
+      throw new SourceError("unavailable", `GitHub redirected a request more than ${MAX_REDIRECTS} times.`);
+    },
+    async write(method, target, body) {
+      refuseIfLimited();
+      return pacer.run(() => send(urlOf(target), { method, body }));
+    },
+    status: () => ({
+      problems: [trouble, rateLimit.refusal()?.message].filter((problem) => problem !== undefined),
+      quota: rateLimit.quota(),
+    }),
+    close() {
+      slots.close();
+      pacer.close();
+    },
+  };
+}
+
+export function isRedirect(answer: Answer): boolean {
+  return REDIRECTS.includes(answer.status);
+}
+
+/** The content of a successful answer. Any other answer, and content of another shape, throws. */
+export function dataOf<T>(answer: Answer, schema: z.ZodType<T>): T {
+  const path = answer.url.pathname;
+  if (isRedirect(answer)) throw new SourceError("not_found", `GitHub says that ${path} has moved.`);
+  if (answer.status >= 400) {
+    const message = `GitHub answered ${answer.status} for ${path}: ${answer.message}`;
+    throw new SourceError(FAULTS[answer.status] ?? "invalid", message);
+  }
+  const parsed = schema.safeParse(answer.data);
+  if (parsed.success) return parsed.data;
+  const field = parsed.error.issues[0]?.path.join(".") || "the top level";
+  throw new SourceError("unavailable", `GitHub's reply for ${path} has an unexpected shape at ${field}.`);
+}
+
+/** For `catch`: turns `not_found` into undefined. */
+export function ignoreNotFound(error: unknown): undefined {
+  if (error instanceof SourceError && error.fault === "not_found") return undefined;
+  throw error;
+}

@@ -1,0 +1,99 @@
+import { Octokit, RequestError } from "octokit";
+import { z } from "zod";
+import { messageOf } from "../../../util/errors.ts";
+import { SourceError } from "../../issue-source.ts";
+
+/** Room for a page of 100 issues whose bodies are all as long as GitHub allows. */
+export const MAX_REPLY_BYTES = 48 * 1024 * 1024;
+const MAX_MESSAGE_CHARS = 300;
+
+export interface Outgoing {
+  method: "GET" | "POST" | "PATCH" | "PUT" | "DELETE";
+  url: URL;
+  body?: unknown;
+  etag?: string;
+}
+
+export interface Reply {
+  status: number;
+  /** Names are in lower case. */
+  headers: Record<string, string | undefined>;
+  /** The JSON of a successful reply. */
+  data?: unknown;
+  /** What GitHub said when it refused: one short line, without the token. */
+  message?: string;
+}
+
+export type Exchange = (request: Outgoing, signal: AbortSignal) => Promise<Reply>;
+
+const headersSchema = z.record(z.string(), z.coerce.string());
+const refusalSchema = z.object({ message: z.string() });
+const ignore = (): void => {};
+const silentLog = { debug: ignore, info: ignore, warn: ignore, error: ignore };
+
+/** One request and its whole reply, whatever the status. It never retries, waits or follows a redirect. */
+export function createExchange(token: string): Exchange {
+  const octokit = new Octokit({
+    auth: token,
+    userAgent: "issuecommand",
+    log: silentLog,
+    throttle: { enabled: false },
+    retry: { enabled: false },
+    request: { fetch: fetchWhole, log: silentLog, redirect: "manual", parseSuccessResponseBody: false },
+  });
+  const quotable = (text: string): string =>
+    text
+      .replaceAll(token, "[token]")
+      .replace(/\p{Cc}+/gu, " ")
+      .slice(0, MAX_MESSAGE_CHARS);
+
+  return async ({ method, url, body, etag }, signal) => {
+    if (!/^[!-~]+$/.test(token)) {
+      throw new SourceError("unauthorized", "The GitHub token is empty or has a stray character. Fix GITHUB_TOKEN.");
+    }
+    try {
+      const { status, headers, data } = await octokit.request({
+        method,
+        // Octokit would read these characters as a template.
+        url: url.origin + (url.pathname + url.search).replace(/[:{}]/g, encodeURIComponent),
+        headers: { "x-github-api-version": "2022-11-28", ...(etag && { "if-none-match": etag }) },
+        ...(body !== undefined && { data: body }),
+        request: { signal },
+      });
+      const hasJson = status < 300 && status !== 204;
+      return { status, headers: headersSchema.parse(headers), data: hasJson ? await jsonOf(data) : undefined };
+    } catch (error) {
+      if (error instanceof RequestError && error.response) {
+        const { status, headers, data } = error.response;
+        const message = quotable(refusalSchema.safeParse(data).data?.message ?? "no reason given");
+        return { status, headers: headersSchema.parse(headers), message };
+      }
+      // Octokit's error is dropped, not kept as a cause: it holds the request.
+      throw new SourceError("unavailable", `GitHub gave no usable reply (${quotable(messageOf(error))}).`);
+    }
+  };
+}
+
+/** Octokit takes a body that was cut off for an empty one, so the body is read before octokit sees it. */
+async function fetchWhole(url: string, init: RequestInit): Promise<Response> {
+  const response = await fetch(url, init);
+  const chunks: Uint8Array[] = [];
+  let size = 0;
+  for await (const chunk of response.body ?? []) {
+    size += chunk.length;
+    if (size > MAX_REPLY_BYTES) throw new Error(`it is larger than ${MAX_REPLY_BYTES} bytes`);
+    chunks.push(chunk);
+  }
+  return new Response(size > 0 ? Buffer.concat(chunks) : null, { status: response.status, headers: response.headers });
+}
+
+function jsonOf(body: ReadableStream | null): Promise<unknown> {
+  return new Response(body).json().catch(() => {
+    throw new Error("it is not JSON; check GITHUB_API_URL");
+  });
+}
+
+/** The reply's time by GitHub's own clock, which ours may not match. */
+export function sentAt(reply: Reply, fallback: number): number {
+  return Date.parse(reply.headers.date ?? "") || fallback;
+}

@@ -1,0 +1,77 @@
+import { z } from "zod";
+import { type Clock, isoTime } from "../../../util/clock.ts";
+import { type Quota, SourceError } from "../../issue-source.ts";
+import { type Reply, sentAt } from "./exchange.ts";
+
+const SHORTEST_WAIT_MS = 1000;
+const FIRST_BACKOFF_MS = 60_000;
+const LONGEST_BACKOFF_MS = 15 * 60_000;
+
+const count = z
+  .string()
+  .regex(/^\d{1,10}$/)
+  .transform(Number)
+  .optional()
+  .catch(undefined);
+const limitHeadersSchema = z.object({
+  "retry-after": count,
+  "x-ratelimit-limit": count,
+  "x-ratelimit-remaining": count,
+  "x-ratelimit-reset": count,
+});
+
+export interface RateLimit {
+  /** Why nothing may be sent now, if that is so. */
+  refusal(): SourceError | undefined;
+  /** Learns from a reply. Throws if the reply is a rate limit's refusal. */
+  observe(reply: Reply): void;
+  quota(): Quota | undefined;
+}
+
+export function createRateLimit(clock: Clock): RateLimit {
+  let quota: Quota | undefined;
+  let blockedUntil = 0;
+  let backoffMs = FIRST_BACKOFF_MS;
+
+  const blocked = (): boolean => clock.now() < blockedUntil;
+  const limitError = (): SourceError =>
+    new SourceError(
+      "rate_limited",
+      `GitHub's rate limit is reached. Nothing is sent to it until ${isoTime(blockedUntil)}.`,
+      blockedUntil,
+    );
+
+  function block(ms: number): void {
+    blockedUntil = Math.max(blockedUntil, clock.now() + Math.max(ms, SHORTEST_WAIT_MS));
+  }
+
+  /** Requests that were in flight together count as one refusal. */
+  function backOff(): void {
+    if (blocked()) return;
+    block(backoffMs);
+    backoffMs = Math.min(backoffMs * 2, LONGEST_BACKOFF_MS);
+  }
+
+  function observe(reply: Reply): void {
+    const {
+      "retry-after": retryAfter,
+      "x-ratelimit-limit": limit,
+      "x-ratelimit-remaining": remaining,
+      "x-ratelimit-reset": reset,
+    } = limitHeadersSchema.parse(reply.headers);
+    if (limit !== undefined && remaining !== undefined && reset !== undefined) {
+      quota = { limit, remaining, resets_at: isoTime(reset * 1000) };
+    }
+    const spent = remaining === 0 && reset !== undefined;
+    const saysLimited = spent || retryAfter !== undefined || /rate limit|abuse/i.test(reply.message ?? "");
+    const refused = reply.status === 429 || (reply.status === 403 && saysLimited);
+
+    if (refused && retryAfter !== undefined) block(retryAfter * 1000);
+    else if (spent) block(reset * 1000 - sentAt(reply, clock.now()));
+    else if (refused) backOff();
+    if (refused) throw limitError();
+    if (!blocked()) backoffMs = FIRST_BACKOFF_MS;
+  }
+
+  return { refusal: () => (blocked() ? limitError() : undefined), observe, quota: () => quota };
+}

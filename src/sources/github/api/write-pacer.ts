@@ -1,0 +1,57 @@
+import { Mutex } from "async-mutex";
+import type { Clock } from "../../../util/clock.ts";
+import { SourceError } from "../../issue-source.ts";
+
+export const WRITE_BURST = 10;
+const LONGEST_WAIT_MS = 10_000;
+
+export interface WritePacer {
+  /** Runs writes one at a time. One whose turn is far off is refused as `rate_limited`, unsent. */
+  run<T>(write: () => Promise<T>): Promise<T>;
+  /** Ends every wait for a turn. */
+  close(): void;
+}
+
+/** A token bucket. Tokens go below zero for writes that are waiting for theirs. */
+export function createWritePacer(clock: Clock, writesPerMinute: number): WritePacer {
+  const msPerToken = 60_000 / writesPerMinute;
+  const serial = new Mutex();
+  const sleepers = new Set<() => void>();
+  let tokens = WRITE_BURST;
+  let filledAt = clock.now();
+
+  function reserveTurn(): number {
+    const now = clock.now();
+    tokens = Math.min(WRITE_BURST, tokens + Math.max(0, now - filledAt) / msPerToken);
+    filledAt = now;
+    const waitMs = Math.ceil((1 - tokens) * msPerToken);
+    if (waitMs > LONGEST_WAIT_MS) {
+      throw new SourceError("rate_limited", `Writes to GitHub are paced at ${writesPerMinute} a minute.`, now + waitMs);
+    }
+    tokens--;
+    return waitMs;
+  }
+
+  function pause(ms: number): Promise<void> {
+    return new Promise((resolve) => {
+      const cancel = clock.after(ms, wake);
+      sleepers.add(wake);
+      function wake(): void {
+        cancel();
+        sleepers.delete(wake);
+        resolve();
+      }
+    });
+  }
+
+  return {
+    async run(write) {
+      const waitMs = reserveTurn();
+      if (waitMs > 0) await pause(waitMs);
+      return serial.runExclusive(write);
+    },
+    close() {
+      for (const wake of sleepers) wake();
+    },
+  };
+}

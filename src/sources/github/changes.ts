@@ -1,0 +1,75 @@
+import { z } from "zod";
+import type { Repo } from "../../types.ts";
+import { isoTime } from "../../util/clock.ts";
+import type { Changes, ReadOptions } from "../issue-source.ts";
+import { dataOf, type GitHubClient } from "./api/client.ts";
+import { listUrl, nextLink, visit } from "./api/pages.ts";
+import type { ChangeMark, Progress } from "./checkpoint.ts";
+import { repoPath } from "./paths.ts";
+import { type IssuePayload, issuePayload, issuesAmong } from "./payloads.ts";
+import { renameShownBy } from "./renames.ts";
+
+/** Covers whole-second timestamps, a slow reply, and a change that shows up after its timestamp. */
+const OVERLAP_MS = 30_000;
+/** Moving `since` forfeits the ETag, so it moves only when that sheds this many old entries from the reply. */
+const WORTH_SHEDDING = 20;
+
+const pageSchema = z.array(issuePayload);
+
+/** The mark from which changes made at or after `time` are found. */
+export function markAt(time: number): ChangeMark {
+  return { since: time - OVERLAP_MS, reportedUntil: time - OVERLAP_MS, newest: [] };
+}
+
+/**
+ * Newest first: any change alters the first page, so one 304 answers for the whole repo, and an issue that changes
+ * during the paging moves to where the next poll begins.
+ */
+export async function listChanges(
+  client: GitHubClient,
+  repo: Repo,
+  progress: Progress,
+  options?: ReadOptions,
+): Promise<Changes> {
+  const mark = progress.changes ?? markAt((await client.get(repoPath(repo.name), options)).time);
+  const since = `${isoTime(mark.since).slice(0, 19)}Z`;
+  const url = listUrl(`${repoPath(repo.name)}/issues`, { state: "all", sort: "updated", direction: "desc", since });
+
+  const answer = await client.get(url, { ...options, etag: mark.etag });
+  const items = answer.status === 304 && mark.etag ? undefined : dataOf(answer, pageSchema);
+  const renamedTo = await renameShownBy(client, repo, { answer, items }, options);
+  if (!items) return { issues: [], missing: [], renamedTo };
+
+  const changed = [...items];
+  const visited = new Set<string>();
+  let next = nextLink(answer);
+  while (next && !wasReported(mark, changed.at(-1))) {
+    visit(visited, next);
+    const page = await client.get(next, options);
+    changed.push(...dataOf(page, pageSchema));
+    next = nextLink(page);
+  }
+
+  const moved = markAt(answer.time);
+  const { etag } = answer.headers;
+  const earnsFirstEtag = etag !== undefined && mark.etag === undefined;
+  const old = items.filter((item) => updatedAt(item) < moved.since);
+  progress.changes =
+    old.length >= WORTH_SHEDDING && !earnsFirstEtag
+      ? moved
+      : { ...moved, since: mark.since, etag, newest: nextLink(answer) ? items.map(fingerprint) : [] };
+  return { issues: issuesAmong(changed), missing: [], renamedTo };
+}
+
+/** Whether an earlier poll gave this entry, and so all that follow it. */
+function wasReported(mark: ChangeMark, item: IssuePayload | undefined): boolean {
+  return item !== undefined && (updatedAt(item) < mark.reportedUntil || mark.newest.includes(fingerprint(item)));
+}
+
+function updatedAt(item: IssuePayload): number {
+  return Date.parse(item.issue.updated_at);
+}
+
+function fingerprint(item: IssuePayload): string {
+  return Bun.hash(JSON.stringify(item)).toString(36);
+}

@@ -1,0 +1,35 @@
+import { z } from "zod";
+import { type PageCache, pageMarkSchema } from "./api/pages.ts";
+
+/** Times are milliseconds by GitHub's clock. */
+const changeMarkSchema = z.object({
+  /** The poll's `since`. It is part of the URL to which `etag` belongs. */
+  since: z.number().min(0).max(8e15),
+  /** Changes before this time have all been reported. */
+  reportedUntil: z.number(),
+  etag: z.string().optional(),
+  /** Fingerprints of the last poll's first page, when more pages followed it. */
+  newest: z.array(z.string()),
+});
+export type ChangeMark = z.infer<typeof changeMarkSchema>;
+
+const checkpointSchema = z.object({
+  pages: z.array(z.tuple([z.string(), pageMarkSchema.extend({ kept: z.array(z.number()) })])),
+  changes: changeMarkSchema.optional(),
+});
+
+/** How far one repo has been read. */
+export interface Progress {
+  /** The pages of open issues, each with its issue numbers. */
+  pages: PageCache<number[]>;
+  changes?: ChangeMark;
+}
+
+export function toCheckpoint({ pages, changes }: Progress): z.infer<typeof checkpointSchema> {
+  return { pages: [...pages], changes };
+}
+
+export function fromCheckpoint(checkpoint: unknown): Progress | undefined {
+  const saved = checkpointSchema.safeParse(checkpoint).data;
+  return saved && { pages: new Map(saved.pages), changes: saved.changes };
+}

@@ -1,0 +1,50 @@
+import type { Repo } from "../../types.ts";
+import type { RepoScope } from "../../util/repo-scope.ts";
+import type { IssueSource } from "../issue-source.ts";
+import { type ClientOptions, createClient } from "./api/client.ts";
+import { listChanges } from "./changes.ts";
+import { fromCheckpoint, type Progress, toCheckpoint } from "./checkpoint.ts";
+import { closeIssue } from "./close-issue.ts";
+import { createCommentReader } from "./comments.ts";
+import { listOpenIssues } from "./open-issues.ts";
+import { readIssue } from "./read-issue.ts";
+import { createRepoDirectory } from "./repos.ts";
+
+export interface GitHubSourceOptions extends ClientOptions {
+  allowedRepos: RepoScope;
+}
+
+export function createGitHubSource({ allowedRepos, ...options }: GitHubSourceOptions): IssueSource {
+  const client = createClient(options);
+  const repos = createRepoDirectory(client, allowedRepos);
+  const progressByRepo = new Map<string, Progress>();
+
+  function progressOf(repo: Repo): Progress {
+    const progress = progressByRepo.get(repo.id) ?? { pages: new Map() };
+    progressByRepo.set(repo.id, progress);
+    return progress;
+  }
+
+  return {
+    identity: options.apiUrl.replace(/\/+$/, ""),
+    remote: true,
+    listRepos: repos.list,
+    findRepo: repos.find,
+    listOpenIssues: (repo, read) => listOpenIssues(client, repo, progressOf(repo), read),
+    listChanges: (repo, read) => listChanges(client, repo, progressOf(repo), read),
+    readIssue: (repo, number, read) => readIssue(client, repo, number, read),
+    readComments: createCommentReader(client),
+    closeIssue: (repo, number, guard) => closeIssue(client, allowedRepos, repo, number, guard?.unlessClosedSince),
+    checkpoint: (repo) => toCheckpoint(progressOf(repo)),
+    restore(repo, checkpoint) {
+      const progress = fromCheckpoint(checkpoint);
+      if (progress) progressByRepo.set(repo.id, progress);
+      else progressByRepo.delete(repo.id);
+    },
+    status() {
+      const { problems, quota } = client.status();
+      return { problems: [...problems, ...repos.problems()], quota };
+    },
+    close: client.close,
+  };
+}

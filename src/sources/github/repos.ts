@@ -1,0 +1,98 @@
+import { LRUCache } from "lru-cache";
+import type { Repo } from "../../types.ts";
+import { inScope, type RepoScope } from "../../util/repo-scope.ts";
+import { SourceError } from "../issue-source.ts";
+import { dataOf, type GitHubClient, ignoreNotFound } from "./api/client.ts";
+import { type PageCache, readAll } from "./api/pages.ts";
+import { isRepoName, repoPath } from "./paths.ts";
+import { type RepoPayload, repoPayload } from "./payloads.ts";
+
+const MAX_CACHED_LOOKUPS = 1000;
+
+export interface RepoDirectory {
+  list(): Promise<Repo[]>;
+  find(name: string): Promise<Repo | undefined>;
+  /** The entries of `ALLOWED_REPOS` that the last listing could not serve, and why. */
+  problems(): string[];
+}
+
+export function createRepoDirectory(client: GitHubClient, allowed: RepoScope): RepoDirectory {
+  const patterns = [...new Set(allowed)];
+  const owners = patterns.filter((pattern) => pattern.endsWith("/*")).map((pattern) => pattern.slice(0, -2));
+  const exactNames = patterns.filter((pattern) => !pattern.endsWith("/*"));
+  const lookups = new LRUCache<string, { etag?: string; repo: RepoPayload }>({
+    max: MAX_CACHED_LOOKUPS + exactNames.length,
+  });
+  const listings = new Map<string, PageCache<RepoPayload[]>>();
+  let listed: Repo[] = [];
+  let problems: string[] = [];
+
+  async function lookUp(name: string, background: boolean): Promise<RepoPayload | undefined> {
+    if (!isRepoName(name)) return undefined;
+    const cached = lookups.get(name.toLowerCase());
+    const answer = await client.get(repoPath(name), { etag: cached?.etag, background });
+    if (answer.status === 304 && cached) return cached.repo;
+    if (answer.status === 404) return undefined;
+    const repo = dataOf(answer, repoPayload);
+    lookups.set(name.toLowerCase(), { etag: answer.headers.etag, repo });
+    return repo;
+  }
+
+  function readListing(path: string): Promise<RepoPayload[]> {
+    const cache = listings.get(path) ?? new Map();
+    listings.set(path, cache);
+    return readAll(client, { path, query: { sort: "full_name" }, item: repoPayload, reversible: true }, cache);
+  }
+
+  async function discover(): Promise<RepoPayload[]> {
+    if (allowed && owners.length === 0) return [];
+    const lists = await Promise.all([
+      readListing("/user/repos"),
+      ...owners.map((owner) => readListing(`/users/${encodeURIComponent(owner)}/repos`).catch(ignoreNotFound)),
+    ]);
+    return lists.flatMap((list) => list ?? []).filter((repo) => inScope(allowed, repo.full_name) && !flawOf(repo));
+  }
+
+  /** The repo, or why it cannot be served. */
+  async function readEntry(name: string): Promise<RepoPayload | string> {
+    try {
+      const repo = await lookUp(name, true);
+      if (!repo) return `${name} was not found on GitHub. Check its spelling in ALLOWED_REPOS and the token's access.`;
+      if (!inScope(allowed, repo.full_name)) {
+        return `${name} is now called ${repo.full_name}. Put the new name in ALLOWED_REPOS and restart.`;
+      }
+      const flaw = flawOf(repo);
+      return flaw ? `${name} ${flaw}, so it is left out. Change that, or remove it from ALLOWED_REPOS.` : repo;
+    } catch (error) {
+      if (!(error instanceof SourceError && error.fault === "forbidden")) throw error;
+      return `${name} is left out until the token is given access to it. ${error.message}`;
+    }
+  }
+
+  return {
+    async list() {
+      const [discovered, entries] = await Promise.all([discover(), Promise.all(exactNames.map(readEntry))]);
+      const found = [...discovered, ...entries.filter((entry) => typeof entry !== "string")];
+      problems = entries.filter((entry) => typeof entry === "string");
+      listed = [...new Map(found.map((repo) => [repo.id, toRepo(repo)])).values()];
+      return [...listed];
+    },
+    async find(name) {
+      // GitHub ignores letter case, but not every server with its API does.
+      const spelling = listed.find((repo) => repo.name.toLowerCase() === name.toLowerCase())?.name ?? name;
+      const repo = await lookUp(spelling, false);
+      return repo && !flawOf(repo) ? toRepo(repo) : undefined;
+    },
+    problems: () => problems,
+  };
+}
+
+function flawOf(repo: RepoPayload): string | undefined {
+  if (repo.archived) return "is archived";
+  if (repo.disabled) return "is disabled";
+  return repo.has_issues ? undefined : "has issues turned off";
+}
+
+function toRepo(repo: RepoPayload): Repo {
+  return { id: String(repo.id), name: repo.full_name };
+}
