@@ -45,3 +45,8 @@ export type Priority = (typeof PRIORITIES)[number];
 export function issueKey(repoId: string, issueNumber: number): string {
   return `${repoId}#${issueNumber}`;
 }
+
+export function splitIssueKey(key: string): { repoId: string; number: number } {
+  const hash = key.lastIndexOf("#");
+  return { repoId: key.slice(0, hash), number: Number(key.slice(hash + 1)) };
+}

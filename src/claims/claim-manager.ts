@@ -19,7 +19,7 @@ export interface GrantRequest {
   issue: { number: number; title: string };
   requestId?: string;
   /** Asked under the issue's mutex, since the world may have moved while the caller waited for it. */
-  objection?: () => Refusal | undefined;
+  objection?: (held: Claim | undefined) => Refusal | undefined;
 }
 
 export interface StatusUpdate {
@@ -63,7 +63,7 @@ export class ClaimManager {
   grant(request: GrantRequest): Promise<Outcome<{ claim: Claim; alreadyYours: boolean }>> {
     const { agentId, repo, issue } = request;
     return this.withIssue(issueKey(repo.id, issue.number), async (held) => {
-      const objection = request.objection?.();
+      const objection = request.objection?.(held);
       if (objection) return objection;
       if (held && held.agent_id !== agentId) return alreadyClaimed(held);
       const now = this.timestamp();

@@ -30,7 +30,7 @@ export interface IssueSource {
    * Closes the issue as completed and reports it as it then is. With `unlessClosedSince`, a retry's safeguard, nothing
    * is written if the issue is closed or was closed at or after that time, even if it has been reopened.
    */
-  closeIssue(repo: Repo, number: number, options?: { unlessClosedSince?: string }): Promise<IssueRead>;
+  closeIssue(repo: Repo, number: number, options?: CloseOptions): Promise<IssueRead>;
 
   /**
    * What makes the next read of this repo cheap (ETags, the `since` mark), as plain JSON. It is saved with the repo's
@@ -48,6 +48,12 @@ export interface IssueSource {
 export interface ReadOptions {
   /** No caller is waiting, so the request yields to those for which one is. */
   background?: boolean;
+}
+
+export interface CloseOptions {
+  unlessClosedSince?: string;
+  /** Once aborted, a write that has not been sent yet never is. */
+  signal?: AbortSignal;
 }
 
 export interface IssuePage {
@@ -102,4 +108,9 @@ export class SourceError extends Error {
   ) {
     super(message);
   }
+}
+
+/** Whether trying again later may succeed with nobody changing anything about the repo. */
+export function isPassing(error: unknown): boolean {
+  return !(error instanceof SourceError && ["forbidden", "not_found", "invalid"].includes(error.fault));
 }

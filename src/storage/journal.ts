@@ -84,7 +84,10 @@ export class Journal {
         this.replacement = Buffer.concat(tail);
         await this.repair();
       });
-    return { retire, forget: () => void (this.tail = undefined) };
+    const forget = (): void => {
+      this.tail = undefined;
+    };
+    return { retire, forget };
   }
 
   open(): Promise<unknown> {

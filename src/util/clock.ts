@@ -36,3 +36,17 @@ export function within<T>(clock: Clock, ms: number, work: Promise<T>): Promise<T
 export function breathe(): Promise<void> {
   return new Promise((resolve) => setImmediate(resolve));
 }
+
+/** Runs `task`, which must not reject, `ms` after each run has ended. Returns a function that stops it. */
+export function repeat(clock: Clock, ms: number, task: () => unknown): () => void {
+  let stopped = false;
+  const run = async (): Promise<void> => {
+    await task();
+    if (!stopped) cancel = clock.after(ms, run);
+  };
+  let cancel = clock.after(ms, run);
+  return () => {
+    stopped = true;
+    cancel();
+  };
+}

@@ -1,6 +1,6 @@
 import type { Repo } from "../../types.ts";
 import { inScope, type RepoScope } from "../../util/repo-scope.ts";
-import { type IssueRead, SourceError } from "../issue-source.ts";
+import { type CloseOptions, type IssueRead, SourceError } from "../issue-source.ts";
 import { type Answer, type GitHubClient, ignoreNotFound, isRedirect } from "./api/client.ts";
 import { readAll } from "./api/pages.ts";
 import { issuePath } from "./paths.ts";
@@ -12,13 +12,13 @@ export async function closeIssue(
   allowed: RepoScope,
   repo: Repo,
   number: number,
-  unlessClosedSince?: string,
+  { unlessClosedSince, signal }: CloseOptions = {},
 ): Promise<IssueRead> {
   function patch(repoName: string): Promise<Answer> {
     if (!inScope(allowed, repoName)) {
       throw new SourceError("forbidden", `${repoName} is outside ALLOWED_REPOS. Add it there to have issues closed.`);
     }
-    return client.write("PATCH", issuePath(repoName, number), { state: "closed", state_reason: "completed" });
+    return client.write("PATCH", issuePath(repoName, number), { state: "closed", state_reason: "completed" }, signal);
   }
 
   if (unlessClosedSince === undefined) {

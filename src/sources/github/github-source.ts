@@ -34,7 +34,7 @@ export function createGitHubSource({ allowedRepos, ...options }: GitHubSourceOpt
     listChanges: (repo, read) => listChanges(client, repo, progressOf(repo), read),
     readIssue: (repo, number, read) => readIssue(client, repo, number, read),
     readComments: createCommentReader(client),
-    closeIssue: (repo, number, guard) => closeIssue(client, allowedRepos, repo, number, guard?.unlessClosedSince),
+    closeIssue: (repo, number, guard) => closeIssue(client, allowedRepos, repo, number, guard),
     checkpoint: (repo) => toCheckpoint(progressOf(repo)),
     restore(repo, checkpoint) {
       const progress = fromCheckpoint(checkpoint);

@@ -126,6 +126,7 @@ export function createMarkdownSource({ dir, allowedRepos, clock }: MarkdownSourc
       const result = await afterLook(repo, number, async () => {
         const tracked = index.tracked.get(number);
         if (!tracked || tracked.goneSince !== undefined) return undefined;
+        options?.signal?.throwIfAborted();
         if (needsClosing(tracked, options?.unlessClosedSince)) await closeFile(number, tracked);
         return asRead(number);
       });

@@ -39,8 +39,16 @@ export interface Answer extends Reply {
  */
 export interface GitHubClient {
   get(target: string, options?: GetOptions): Promise<Answer>;
-  /** Paced, never retried and never redirected: only the caller knows whether the new place is the same thing. */
-  write(method: Exclude<Outgoing["method"], "GET">, target: string, body?: unknown): Promise<Answer>;
+  /**
+   * Paced, never retried and never redirected: only the caller knows whether the new place is the same thing. It is
+   * not sent if `wanted` is aborted before its turn.
+   */
+  write(
+    method: Exclude<Outgoing["method"], "GET">,
+    target: string,
+    body?: unknown,
+    wanted?: AbortSignal,
+  ): Promise<Answer>;
   status(): SourceStatus;
   close(): void;
 }
@@ -97,9 +105,12 @@ export function createClient({ token, apiUrl, clock, writesPerMinute }: ClientOp
       }
       throw new SourceError("unavailable", `GitHub redirected a request more than ${MAX_REDIRECTS} times.`);
     },
-    async write(method, target, body) {
+    async write(method, target, body, wanted) {
       refuseIfLimited();
-      return pacer.run(() => send(urlOf(target), { method, body }));
+      return pacer.run(() => {
+        wanted?.throwIfAborted();
+        return send(urlOf(target), { method, body });
+      });
     },
     status: () => ({
       problems: [trouble, rateLimit.refusal()?.message].filter((problem) => problem !== undefined),

@@ -1,0 +1,115 @@
+import { z } from "zod";
+
+const LOG_LEVELS = ["trace", "debug", "info", "warn", "error", "fatal", "silent"] as const;
+const YEAR_IN_MINUTES = 525_600;
+
+/** What each setting is for and what it takes. Errors, `.env.example` and the reference page all draw on it. */
+export const settingNotes = z.registry<{ meaning: string; takes: string; isPath?: boolean; isSecret?: boolean }>();
+
+function setting<Schema extends z.ZodType>(
+  schema: Schema,
+  takes: string,
+  meaning: string,
+  flags?: { isPath?: boolean; isSecret?: boolean },
+): Schema {
+  settingNotes.add(schema, { takes, meaning, ...flags });
+  return schema;
+}
+
+const decimal = z
+  .string()
+  .regex(/^(\d+\.?\d*|\.\d+)(e-?\d+)?$/i)
+  .transform(Number);
+
+function amount(unit: string, fallback: number, least: "above 0" | "from 0", meaning: string): z.ZodType<number> {
+  const range = least === "above 0" ? z.number().positive() : z.number();
+  const schema = decimal.pipe(range.max(YEAR_IN_MINUTES)).default(fallback);
+  return setting(schema, `a number of ${unit}, ${least} up to ${YEAR_IN_MINUTES}`, meaning);
+}
+
+function whole(fallback: number, min: number, max: number, meaning: string): z.ZodType<number> {
+  const schema = decimal.pipe(z.number().int().min(min).max(max)).default(fallback);
+  return setting(schema, `a whole number from ${min} to ${max}`, meaning);
+}
+
+function flag(fallback: boolean, meaning: string): z.ZodType<boolean> {
+  return setting(z.stringbool().default(fallback), "true or false", meaning);
+}
+
+function choice<const Option extends string>(
+  options: readonly Option[],
+  fallback: Option,
+  meaning: string,
+): z.ZodType<Option> {
+  const schema = z.string().toLowerCase().prefault(fallback).pipe(z.literal(options));
+  return setting(schema, `one of ${options.join(", ")}`, meaning);
+}
+
+function path(meaning: string): z.ZodType<string | undefined, string | undefined> {
+  return setting(z.string().optional(), "a path", meaning, { isPath: true });
+}
+
+function secret(meaning: string): z.ZodType<string | undefined, string | undefined> {
+  const schema = z
+    .string()
+    .regex(/^[ -~]{1,1024}$/)
+    .optional();
+  return setting(schema, "up to 1,024 printable ASCII characters", meaning, { isSecret: true });
+}
+
+const httpUrl = z.url({ protocol: /^https?$/ }).transform((url) => url.replace(/\/+$/, ""));
+const commaList = z.string().transform((text) =>
+  text
+    .split(",")
+    .map((item) => item.trim())
+    .filter(Boolean),
+);
+
+export const repoPatterns = commaList.pipe(z.array(z.string().regex(/^[\w.-]+\/([\w.-]+|\*)$/)).min(1));
+
+export const settingsSchema = z.object({
+  GITHUB_TOKEN: secret("The GitHub token. Without it, GH_TOKEN is used, and then `gh auth token`."),
+  GH_TOKEN: secret("Stands in for GITHUB_TOKEN."),
+  GITHUB_API_URL: setting(
+    httpUrl.default("https://api.github.com"),
+    "an http or https URL",
+    "GitHub's API. On Enterprise Server it ends in /api/v3.",
+  ),
+  ISSUES_DIR: path("Serve this .issues/ folder instead of GitHub."),
+  ALLOWED_REPOS: setting(
+    repoPatterns.optional(),
+    "owner/repo or owner/*, comma-separated",
+    "Nothing outside these repos is read out or written. Unset, all that the user owns, collaborates on or reaches through an organization.",
+  ),
+  HTTP_PORT: whole(3100, 0, 65_535, "The HTTP port. 0 picks a free one."),
+  HTTP_HOST: setting(
+    z.union([z.ipv4(), z.ipv6(), z.hostname()]).default("127.0.0.1"),
+    "an IP address or host name",
+    "The address to listen on. Any other than loopback needs a key, or ALLOW_UNAUTHENTICATED=true.",
+  ),
+  API_KEY: secret("The admin key for HTTP, sent as `Authorization: Bearer` or `X-API-Key`."),
+  ALLOW_UNAUTHENTICATED: flag(false, "Listen beyond loopback with no key."),
+  CLAIM_TIMEOUT_MINUTES: amount("minutes", 120, "above 0", "A claim with no update for this long turns stale."),
+  STALE_AUTO_RELEASE_MINUTES: amount(
+    "minutes",
+    0,
+    "from 0",
+    "A claim that stays stale this long is released. 0 for never.",
+  ),
+  SYNC_INTERVAL_MINUTES: amount("minutes", 15, "above 0", "How often every repo is listed in full."),
+  FRESHNESS_SECONDS: amount(
+    "seconds",
+    5,
+    "from 0",
+    "How old a repo's mirror may be when one of its issues is granted.",
+  ),
+  AUTO_CLOSE_ISSUES: flag(true, "Whether the status closed closes the issue at its source."),
+  GITHUB_WRITES_PER_MINUTE: whole(60, 1, 1_000_000, "The pace of writes to GitHub, after a burst of ten."),
+  STATE_FILE_PATH: path(
+    "The state file. Unset: the one that the last host on this port used, else ./issuecommand-state.json, or the user's state directory when an MCP client launched the process.",
+  ),
+  LOG_FILE: path("Also write the log here, as JSON lines."),
+  LOG_LEVEL: choice(LOG_LEVELS, "info", "How much is logged."),
+});
+
+export type Settings = z.infer<typeof settingsSchema>;

@@ -1,0 +1,49 @@
+import { cpSync, mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { type Host, PortTaken, startHost } from "../daemon/host.ts";
+import type { Platform } from "../daemon/platform.ts";
+import { stopSignal } from "../daemon/process-life.ts";
+import { parseSettings, secretsOf, settingValues } from "../daemon/settings.ts";
+import { createLogger } from "../logger.ts";
+import { PACKAGE_ROOT } from "../util/package-info.ts";
+
+/** The real daemon on a temporary copy of the sample backlog. It reads no env file and leaves nothing behind. */
+export async function runDemo(platform: Platform): Promise<void> {
+  const stopped = stopSignal();
+  const folder = mkdtempSync(join(tmpdir(), "issuecommand-demo-"));
+  try {
+    cpSync(join(PACKAGE_ROOT, "examples", "backlog"), folder, { recursive: true });
+    const values = { ...settingValues(process.env, "."), ISSUES_DIR: folder, ALLOWED_REPOS: undefined };
+    const settings = parseSettings(values);
+    const logger = createLogger({ level: settings.LOG_LEVEL, descriptor: 2, secrets: secretsOf(settings) });
+    const options = { ...platform, settings, logger, stateFile: join(folder, "state.json") };
+    const host = await startHost(options).catch((error: unknown) => {
+      if (!(error instanceof PortTaken) || "HTTP_PORT" in values) throw error;
+      return startHost({ ...options, settings: { ...settings, HTTP_PORT: 0 } });
+    });
+    console.log(tour(host));
+    await stopped;
+    await host.stop();
+  } finally {
+    rmSync(folder, { recursive: true, force: true });
+  }
+}
+
+function tour({ http, services }: Host): string {
+  const curl = services.settings.API_KEY === undefined ? "curl -s" : 'curl -s -H "X-API-Key: $API_KEY"';
+  const update = `${curl} -X PATCH ${http.url}/api/claims/$CLAIM -d`;
+  return `
+IssueCommand is serving a sample backlog at ${http.url}
+In another terminal, take an issue from claim to close:
+
+  GRANT=$(${curl} ${http.url}/api/next -d '{"agent_id":"me"}'); echo "$GRANT"
+  CLAIM=$(printf %s "$GRANT" | cut -d '"' -f 6)
+  ${update} '{"status":"in_progress"}'
+  ${update} '{"status":"pr_submitted","pr_url":"https://example.com/acme/shop/pull/41"}'
+  ${update} '{"status":"closed"}'
+
+To watch each step: ${curl} -N ${http.url}/sse
+Ctrl-C stops the demo and removes its files.
+`;
+}

@@ -1,0 +1,88 @@
+import type { Settings } from "../../config.ts";
+import { ClaimManager } from "../claims/claim-manager.ts";
+import type { ClaimEvent } from "../claims/events.ts";
+import type { StateStore } from "../claims/state-store.ts";
+import type { Logger } from "../logger.ts";
+import type { Services } from "../operations/services.ts";
+import { Mirror } from "../queue/mirror.ts";
+import { Queue } from "../queue/queue.ts";
+import type { IssueSource } from "../sources/issue-source.ts";
+import type { MirrorCache } from "../storage/mirror-cache.ts";
+import { CacheKeeper } from "../sync/cache-keeper.ts";
+import { Freshness } from "../sync/freshness.ts";
+import { Outbox } from "../sync/outbox.ts";
+import { completionCompanion } from "../sync/owed-writes.ts";
+import { Reconciler } from "../sync/reconciler.ts";
+import { RepoDirectory } from "../sync/repo-directory.ts";
+import { RepoReader } from "../sync/repo-reader.ts";
+import { Syncer } from "../sync/syncer.ts";
+import type { Clock } from "../util/clock.ts";
+import { startScheduler } from "./scheduler.ts";
+
+export interface EngineParts {
+  settings: Settings;
+  source: IssueSource;
+  store: StateStore;
+  mirrorCache: MirrorCache;
+  clock: Clock;
+  logger: Logger;
+}
+
+export interface Engine {
+  services: Services;
+  /** Starts the background work. Until then nothing is read from the source or written to it. */
+  start(): void;
+  stop(): Promise<void>;
+}
+
+/** Wires the claim manager, the mirror and the sync together over one source and one store. */
+export function createEngine({ settings, source, store, mirrorCache, clock, logger }: EngineParts): Engine {
+  const allowed = settings.ALLOWED_REPOS;
+  const claims = new ClaimManager(store, clock);
+  const mirror = new Mirror();
+  const queue = new Queue(mirror, store.state);
+  const reconciler = new Reconciler(mirror, claims, store, allowed);
+  const reader = new RepoReader(source, mirror, reconciler, clock);
+  const cache = source.remote ? new CacheKeeper(mirrorCache, source, mirror, reader, logger) : undefined;
+  const parts = { settings, source, store, clock, logger, allowed, claims, mirror, queue, reconciler, reader, cache };
+  const syncer = new Syncer(parts);
+  const services: Services = {
+    ...parts,
+    syncer,
+    startedAt: clock.now(),
+    directory: new RepoDirectory({ ...parts, syncer }),
+    freshness: new Freshness(reader, clock, settings.FRESHNESS_SECONDS * 1000),
+    outbox: new Outbox(parts),
+    problems: new Map(),
+  };
+  claims.accompany(completionCompanion(store.state, mirror, settings.AUTO_CLOSE_ISSUES));
+  store.state.events.listen((event) => logEvent(logger, event));
+  mirror.repoChanged.listen((repo) => {
+    // If this cannot be stored now, the repo's next sync does it.
+    if (mirror.repos.has(repo.id)) reconciler.reconcileClaimsOf(repo).catch(() => undefined);
+  });
+
+  let stopScheduler: (() => void) | undefined;
+  return {
+    services,
+    start() {
+      stopScheduler = startScheduler(services, cache);
+      services.outbox.start(syncer.warmedUp.then(() => (syncer.knowsRepos ? undefined : syncer.discover())));
+    },
+    async stop() {
+      stopScheduler?.();
+      services.outbox.stop();
+      source.close();
+      await store.close();
+      await cache?.saveChanged();
+    },
+  };
+}
+
+function logEvent(logger: Logger, { type, claim }: ClaimEvent): void {
+  const { claim_id, agent_id, repo, issue_number, status } = claim;
+  logger[type === "claim.stale" ? "warn" : "info"](
+    { event: type, claim_id, agent_id, repo, issue_number, status },
+    type,
+  );
+}

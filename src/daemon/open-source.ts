@@ -1,0 +1,46 @@
+import { homedir } from "node:os";
+import type { Settings } from "../../config.ts";
+import type { IssueSource } from "../sources/issue-source.ts";
+import type { Clock } from "../util/clock.ts";
+import { UserError } from "../util/errors.ts";
+
+const GH_TIMEOUT_MS = 5_000;
+
+const NO_SOURCE = `There are no issues to serve. Do one of these:
+  - set GITHUB_TOKEN, or sign in with \`gh auth login\`, to serve GitHub
+  - set ISSUES_DIR to serve an .issues/ folder
+  - run \`issuecommand demo\` (\`npm run demo\` in a checkout) to try it on a sample backlog`;
+
+/** The settings with `GITHUB_TOKEN` filled in from wherever it is to be had. */
+export function withGitHubToken(settings: Settings): Settings {
+  if (settings.ISSUES_DIR !== undefined) return settings;
+  const token = settings.GITHUB_TOKEN ?? settings.GH_TOKEN ?? tokenFromGh(settings.GITHUB_API_URL);
+  return { ...settings, GITHUB_TOKEN: token };
+}
+
+/** Only the source in use is loaded, since start-up time counts. */
+export async function openSource(settings: Settings, clock: Clock): Promise<IssueSource> {
+  const { ISSUES_DIR: dir, GITHUB_TOKEN: token, ALLOWED_REPOS: allowedRepos } = settings;
+  if (dir !== undefined) {
+    const { createMarkdownSource } = await import("../sources/markdown/markdown-source.ts");
+    return createMarkdownSource({ dir, allowedRepos, clock });
+  }
+  if (token === undefined) throw new UserError(NO_SOURCE);
+  const { createGitHubSource } = await import("../sources/github/github-source.ts");
+  const { GITHUB_API_URL: apiUrl, GITHUB_WRITES_PER_MINUTE: writesPerMinute } = settings;
+  return createGitHubSource({ token, apiUrl, allowedRepos, clock, writesPerMinute });
+}
+
+/** Asks for that host's token by name, so that github.com's is never sent to another server. */
+function tokenFromGh(apiUrl: string): string | undefined {
+  const gh = Bun.which("gh");
+  if (!gh) return undefined;
+  const host = new URL(apiUrl).host.replace(/^api\./, "");
+  const result = Bun.spawnSync([gh, "auth", "token", "--hostname", host], {
+    cwd: homedir(),
+    stdin: "ignore",
+    stderr: "ignore",
+    timeout: GH_TIMEOUT_MS,
+  });
+  return (result.success && result.stdout.toString().trim()) || undefined;
+}

@@ -1,0 +1,50 @@
+import { StaleSweep } from "../claims/staleness.ts";
+import { StorageError } from "../claims/state-store.ts";
+import type { Services } from "../operations/services.ts";
+import type { CacheKeeper } from "../sync/cache-keeper.ts";
+import { repeat } from "../util/clock.ts";
+
+const RETRY_TICK_MS = 2_000;
+const MOST_TICKS_BETWEEN_RETRIES = 60;
+const CACHE_SAVE_MS = 60_000;
+
+/** Starts the background passes, each on its own timer so that a slow sync delays no sweep. Returns their stop. */
+export function startScheduler(services: Services, cache: CacheKeeper | undefined): () => void {
+  const { settings, claims, store, syncer, clock, logger } = services;
+  const sweep = new StaleSweep(claims, store, clock, {
+    timeoutMs: settings.CLAIM_TIMEOUT_MINUTES * 60_000,
+    autoReleaseMs: settings.STALE_AUTO_RELEASE_MINUTES * 60_000,
+  });
+  const every = (ms: number, pass: () => Promise<unknown>): (() => void) =>
+    repeat(clock, ms, () =>
+      pass().catch((error: unknown) => {
+        // The store reports its own trouble, and the next pass makes up for this one.
+        if (!(error instanceof StorageError)) logger.error({ err: error }, "A background pass failed");
+      }),
+    );
+  void syncer.syncAll();
+  const stops = [
+    every(sweep.intervalMs, () => sweep.run()),
+    every(settings.SYNC_INTERVAL_MINUTES * 60_000, () => syncer.syncAll()),
+    every(RETRY_TICK_MS, retryWithBackoff(services)),
+    every(CACHE_SAVE_MS, async () => cache?.saveChanged()),
+  ];
+  return () => {
+    for (const stop of stops) stop();
+  };
+}
+
+/** A failed sync is tried again long before the next periodic one, with a gap that doubles. */
+function retryWithBackoff({ syncer }: Services): () => Promise<void> {
+  let gap = 1;
+  let ticks = 0;
+  return async () => {
+    if (!syncer.hasFailures) {
+      gap = 1;
+    } else if (++ticks >= gap) {
+      ticks = 0;
+      gap = Math.min(gap * 2, MOST_TICKS_BETWEEN_RETRIES);
+      await syncer.retryFailed();
+    }
+  };
+}

@@ -1,0 +1,50 @@
+import type { Context, Hono } from "hono";
+import { CATALOGUE } from "../operations/catalogue.ts";
+import type { Invoke, Operation } from "../operations/operation.ts";
+import { refuse } from "../util/refusal.ts";
+import { notAnObject, readJson } from "./body.ts";
+import type { HttpEnv } from "./http-env.ts";
+import { respond } from "./respond.ts";
+
+/** Gives every operation in the catalogue its route. */
+export function mountRest(app: Hono<HttpEnv>, invoke: Invoke): void {
+  for (const [path, operations] of Map.groupBy(CATALOGUE, ({ route }) => route.path)) {
+    const allow = [...new Set(operations.map(({ route }) => route.method))].join(", ");
+    app.all(path, async (c) => {
+      const operation = choose(operations, c);
+      if (!operation)
+        return respond(refuse("method_not_allowed", `This route takes ${allow}.`), { headers: { allow } });
+      const body = operation.route.method === "GET" ? undefined : await readJson(c.req.raw);
+      if (body?.ok === false) return respond(body);
+      if (Array.isArray(body?.json)) return respond(notAnObject());
+      // An operation bounds its own waits, some of which are longer than the server's idle timeout.
+      c.env.timeout(c.req.raw, 0);
+      const args = { ...headerArguments(operation, c), ...queryArguments(c), ...body?.json, ...pathArguments(c) };
+      const reply = await invoke(operation.name, args, { caller: c.var.caller, signal: c.req.raw.signal });
+      return respond(reply, reply.ok && operation.route.created?.(reply) ? { status: 201 } : undefined);
+    });
+  }
+}
+
+function choose(operations: Operation[], c: Context<HttpEnv>): Operation | undefined {
+  const method = c.req.method === "HEAD" ? "GET" : c.req.method;
+  return operations.find(
+    ({ route }) =>
+      route.method === method && (route.whenQueryHas === undefined || c.req.query(route.whenQueryHas) !== undefined),
+  );
+}
+
+function headerArguments({ input }: Operation, c: Context<HttpEnv>): object | undefined {
+  const request_id = "request_id" in input.shape ? c.req.header("idempotency-key") : undefined;
+  return request_id === undefined ? undefined : { request_id };
+}
+
+/** A repeated parameter is a comma-separated list. */
+function queryArguments(c: Context<HttpEnv>): object {
+  return Object.fromEntries(Object.entries(c.req.queries()).map(([name, values]) => [name, values.join(",")]));
+}
+
+function pathArguments(c: Context<HttpEnv>): object {
+  const { owner, repo, number, ...others } = c.req.param();
+  return { ...others, ...(owner && { repo: `${owner}/${repo}` }), ...(number && { issue_number: number }) };
+}

@@ -1,0 +1,31 @@
+import { Server } from "@modelcontextprotocol/sdk/server/index.js";
+import { CallToolRequestSchema, ErrorCode, ListToolsRequestSchema, McpError } from "@modelcontextprotocol/sdk/types.js";
+import type { Caller } from "../access/caller.ts";
+import { CATALOGUE } from "../operations/catalogue.ts";
+import type { Invoke } from "../operations/operation.ts";
+import { VERSION } from "../util/package-info.ts";
+import { resultOf, toolOf } from "./tools.ts";
+
+const INSTRUCTIONS = `IssueCommand gives each issue to one agent at a time.
+1. Choose an agent_id that no other agent has (a name plus a random suffix) and keep it.
+2. next_issue claims the best ready issue. Do not browse for one.
+3. update_claim_status: in_progress, then pr_submitted with pr_url, then closed once merged.
+4. Before stale_at, repeat your status as a heartbeat.
+5. If you cannot finish, release_issue with the reason. On claim_ended, stop work.`;
+
+/** An MCP server for one caller. The low-level `Server` leaves input errors for the operations to word. */
+export function createMcpServer(invoke: Invoke, caller: Caller): Server {
+  const offered = CATALOGUE.filter((operation) => operation.toolset !== undefined);
+  const server = new Server(
+    { name: "issuecommand", version: VERSION },
+    { capabilities: { tools: {} }, instructions: INSTRUCTIONS },
+  );
+  server.setRequestHandler(ListToolsRequestSchema, () => ({ tools: offered.map(toolOf) }));
+  server.setRequestHandler(CallToolRequestSchema, async ({ params }, { signal }) => {
+    if (!offered.some(({ name }) => name === params.name)) {
+      throw new McpError(ErrorCode.InvalidParams, `Unknown tool ${params.name.slice(0, 100)}. See tools/list.`);
+    }
+    return resultOf(await invoke(params.name, params.arguments ?? {}, { caller, signal }));
+  });
+  return server;
+}

@@ -1,0 +1,22 @@
+import type { CallToolResult, Tool } from "@modelcontextprotocol/sdk/types.js";
+import { plainSchemaOf } from "../operations/json-schema.ts";
+import type { Operation } from "../operations/operation.ts";
+import { MAX_MCP_REPLY_CHARS } from "../operations/paging.ts";
+import { HTTP_STATUS, type Reply, refuse } from "../util/refusal.ts";
+
+export function toolOf({ name, description, input, effect }: Operation): Tool {
+  const annotations =
+    effect === "reads" ? { readOnlyHint: true } : { readOnlyHint: false, destructiveHint: effect === "ends" };
+  return { name, description, inputSchema: plainSchemaOf(input), annotations };
+}
+
+/** A lost race is data. Only a bad call or a fault is an error. */
+export function resultOf(reply: Reply): CallToolResult {
+  const text = JSON.stringify(reply);
+  if (text.length > MAX_MCP_REPLY_CHARS) {
+    return resultOf(refuse("too_large", "The reply is too long for MCP. Ask for less, or use the REST API."));
+  }
+  const status = reply.ok ? 200 : HTTP_STATUS[reply.reason];
+  const isError = status === 400 || status === 413 || status >= 500;
+  return { content: [{ type: "text", text }], ...(isError && { isError }) };
+}

@@ -1,0 +1,26 @@
+import { releaseIssue, updateClaimStatus } from "./core/change-claims.ts";
+import { getIssueDetails } from "./core/issue-details.ts";
+import { listOpenIssues, listRepos } from "./core/list-issues.ts";
+import { getAllClaims, getClaim, getClaimHistory, getMyClaims } from "./core/read-claims.ts";
+import { syncNow, systemHealth } from "./core/system.ts";
+import { claimIssue, nextIssue } from "./core/take-issues.ts";
+import type { Operation } from "./operation.ts";
+
+/** Every operation, in the order in which an agent is likely to need them. */
+export const CATALOGUE: readonly Operation[] = [
+  nextIssue,
+  updateClaimStatus,
+  releaseIssue,
+  claimIssue,
+  getIssueDetails,
+  listOpenIssues,
+  listRepos,
+  getMyClaims,
+  getAllClaims,
+  getClaimHistory,
+  systemHealth,
+  getClaim,
+  syncNow,
+];
+
+export const OPERATIONS: ReadonlyMap<string, Operation> = new Map(CATALOGUE.map((entry) => [entry.name, entry]));

@@ -1,0 +1,95 @@
+import { z } from "zod";
+import { CLAIM_STATUSES, type Claim, keyOf } from "../../claims/claim.ts";
+import { doneMarks } from "../../queue/done-marks.ts";
+import { closeKey, owedWrites } from "../../sync/owed-writes.ts";
+import { SOURCE_WAIT_MS } from "../../sync/repo-directory.ts";
+import { within } from "../../util/clock.ts";
+import type { Outcome } from "../../util/refusal.ts";
+import { changeable, claimById, claimByIssue } from "../claim-lookup.ts";
+import { agentId, claimId, issueNumber, LIMITS, oneOf, repo, text } from "../fields.ts";
+import { invalid } from "../input.ts";
+import { type Context, defineOperation } from "../operation.ts";
+import { warningsOf } from "../warnings.ts";
+
+/** The other statuses are understood, so that asking for one is answered with what is allowed. */
+const settableStatus = oneOf(CLAIM_STATUSES).meta({
+  enum: ["claimed", "in_progress", "pr_submitted", "pr_merged", "closed"],
+});
+
+export const updateClaimStatus = defineOperation({
+  name: "update_claim_status",
+  toolset: "core",
+  description:
+    "Reports progress: in_progress, pr_submitted (with pr_url), pr_merged, closed (closes the issue). Repeat the status as a heartbeat, or the claim goes stale.",
+  effect: "ends",
+  route: { method: "PATCH", path: "/api/claims/:claim_id" },
+  input: z.object({
+    claim_id: claimId,
+    status: settableStatus,
+    pr_url: text(LIMITS.url).optional(),
+    note: text(LIMITS.note).optional(),
+    agent_id: agentId.optional(),
+  }),
+  async handler(input, context) {
+    const found = changeable(await claimById(input.claim_id, context), input.agent_id);
+    if (!found.ok) return found;
+    const updated = await context.claims.update(found.claim, {
+      status: input.status,
+      prUrl: input.pr_url,
+      note: input.note,
+    });
+    if (!updated.ok) return updated;
+    const { claim_id, status } = updated.claim;
+    return { ok: true, claim_id, status, ...(status === "closed" && (await closeOutcome(updated.claim, context))) };
+  },
+});
+
+/** Gives the source a moment to confirm the close. If it does not, the outbox finishes the job. */
+async function closeOutcome(claim: Claim, context: Context): Promise<{ issue_closed: boolean; warnings?: string[] }> {
+  const { outbox, store, queue, clock } = context;
+  const key = keyOf(claim);
+  await within(clock, SOURCE_WAIT_MS, outbox.tried(closeKey(key)));
+  const mark = store.state.row(doneMarks, key);
+  const why = outbox.fault(closeKey(key)) ?? "No answer has come yet.";
+  return {
+    issue_closed: mark ? mark.closed_at !== undefined : queue.entry(key) === undefined,
+    warnings: warningsOf(
+      store.state.has(owedWrites, closeKey(key)) && `The issue is not closed yet; the daemon will keep trying. ${why}`,
+    ),
+  };
+}
+
+const releaseInput = z.object({
+  claim_id: claimId.optional(),
+  reason: text(LIMITS.note).optional(),
+  agent_id: agentId.optional(),
+  repo: repo.optional(),
+  issue_number: issueNumber.optional(),
+});
+
+export const releaseIssue = defineOperation({
+  name: "release_issue",
+  toolset: "core",
+  description:
+    "Gives up an unfinished issue so that others can take it. Pass claim_id, or agent_id, repo and issue_number.",
+  effect: "ends",
+  route: { method: "DELETE", path: "/api/claims/:claim_id" },
+  input: releaseInput,
+  async handler(input, context) {
+    const found = changeable(await claimToRelease(input, context), input.agent_id);
+    if (!found.ok) return found;
+    const released = await context.claims.release(found.claim, input.reason);
+    return released.ok ? { ok: true, claim_id: released.claim.claim_id, status: released.claim.status } : released;
+  },
+});
+
+async function claimToRelease(
+  input: z.infer<typeof releaseInput>,
+  context: Context,
+): Promise<Outcome<{ claim: Claim }>> {
+  if (input.claim_id !== undefined) return claimById(input.claim_id, context);
+  if (input.agent_id === undefined || input.repo === undefined || input.issue_number === undefined) {
+    return invalid("claim_id", "is required, unless agent_id, repo and issue_number are all given.");
+  }
+  return claimByIssue(input.agent_id, input.repo, input.issue_number, context);
+}

@@ -1,0 +1,71 @@
+import { z } from "zod";
+import { wantsSmallReplies } from "../../access/caller.ts";
+import type { Claim } from "../../claims/claim.ts";
+import { SOURCE_WAIT_MS } from "../../sync/repo-directory.ts";
+import { issueKey } from "../../types.ts";
+import { within } from "../../util/clock.ts";
+import { messageOf } from "../../util/errors.ts";
+import { cursor, issueNumber, repo } from "../fields.ts";
+import { lookUpIssue } from "../issue-lookup.ts";
+import { defineOperation } from "../operation.ts";
+import { decodeCursor, encodeCursor, MAX_MCP_REPLY_CHARS } from "../paging.ts";
+import { labelsOf, titleOf } from "../present.ts";
+import { threadPage, threadPlaceSchema } from "../thread-page.ts";
+import { warningsOf } from "../warnings.ts";
+
+const FULL_REPLY_CHARS = 1_000_000;
+/** For the cursor, and the fields that wrap the issue. */
+const ENVELOPE_CHARS = 300;
+
+export const getIssueDetails = defineOperation({
+  name: "get_issue_details",
+  toolset: "core",
+  description: "Reads an issue's whole body and comments. Pass next_cursor as cursor for the rest.",
+  effect: "reads",
+  route: { method: "GET", path: "/api/issues/:owner/:repo/:number" },
+  input: z.object({ repo, issue_number: issueNumber, cursor }),
+  async handler(input, context) {
+    const { directory, source, store, freshness, clock, caller } = context;
+    const from = decodeCursor(threadPlaceSchema, input.cursor);
+    if (!from.ok) return from;
+    const named = await directory.resolve(input.repo, caller.scopes);
+    if (!named.ok) return named;
+    const reading = within(clock, SOURCE_WAIT_MS, source.readComments(named.repo, input.issue_number)).catch(messageOf);
+    const found = await lookUpIssue(named.repo, input.issue_number, context);
+    if (!found.ok) return found;
+    const comments = (await reading) ?? "no answer came in time.";
+    const { issue } = found;
+    const claim = store.state.claimOn(issueKey(named.repo.id, issue.number));
+    const facts = {
+      repo: named.repo.name,
+      issue_number: issue.number,
+      title: titleOf(issue),
+      state: issue.state,
+      labels: labelsOf(issue),
+      assignees: issue.assignees,
+      milestone: issue.milestone,
+      author: issue.author,
+      author_association: issue.author_association,
+      url: issue.url,
+      claim: claim && holderOf(claim),
+    };
+    const warnings = warningsOf(
+      typeof comments === "string" && `The comments could not be read: ${comments}`,
+      freshness.warning(named.repo),
+    );
+    const budget = wantsSmallReplies(caller) ? MAX_MCP_REPLY_CHARS : FULL_REPLY_CHARS;
+    const room = budget - JSON.stringify([facts, warnings]).length - ENVELOPE_CHARS;
+    const { next, ...thread } = threadPage(
+      issue.body,
+      typeof comments === "string" ? [] : comments,
+      from.place ?? [0, 0],
+      room,
+    );
+    return { ok: true, issue: { ...facts, ...thread }, next_cursor: next && encodeCursor(next), warnings };
+  },
+});
+
+/** Without the `claim_id`, which a reader might take for its own. */
+function holderOf({ agent_id, status, claimed_at, last_updated, pr_url }: Claim): object {
+  return { agent_id, status, claimed_at, last_updated, pr_url };
+}

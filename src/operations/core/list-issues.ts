@@ -1,0 +1,77 @@
+import { z } from "zod";
+import { compareRanks, type Entry } from "../../queue/entry.ts";
+import { LOAD_WAIT_MS } from "../../sync/repo-directory.ts";
+import { issueFilters, paging, repo } from "../fields.ts";
+import { filterOf } from "../issue-lookup.ts";
+import { defineOperation } from "../operation.ts";
+import { decodeCursor, page, pageByKey } from "../paging.ts";
+import { labelsOf, titleOf } from "../present.ts";
+import { warningsOf } from "../warnings.ts";
+
+export const listRepos = defineOperation({
+  name: "list_repos",
+  toolset: "core",
+  description: "Lists the repos served, with counts of open, ready and claimed issues.",
+  effect: "reads",
+  route: { method: "GET", path: "/api/repos" },
+  input: z.object(paging),
+  async handler(input, { directory, queue, caller, syncer }) {
+    const cursor = decodeCursor(z.string(), input.cursor);
+    if (!cursor.ok) return cursor;
+    const incomplete = await directory.awaitAll(caller.scopes, LOAD_WAIT_MS);
+    if (incomplete && !syncer.knowsRepos) return incomplete;
+    const repos = directory.visible(caller.scopes);
+    const { rows, next_cursor } = pageByKey(repos, cursor.place, {
+      caller,
+      limit: input.limit,
+      placeOf: ({ name }) => name.toLowerCase(),
+      show({ id, name, issues, loaded }) {
+        const view = queue.view({ repoId: id });
+        const counts = { open_issues: issues.size - view.count("done"), ready: view.count("ready") };
+        return { repo: name, ...counts, claimed: view.count("claimed"), loading: !loaded || undefined };
+      },
+    });
+    return { ok: true, repos: rows, total: repos.length, next_cursor, warnings: warningsOf(incomplete?.message) };
+  },
+});
+
+const placeSchema = z.tuple([z.number(), z.number(), z.number()]);
+
+export const listOpenIssues = defineOperation({
+  name: "list_open_issues",
+  toolset: "core",
+  description: "Lists a repo's unclaimed issues, best first. It claims nothing: to get work, use next_issue.",
+  effect: "reads",
+  route: { method: "GET", path: "/api/repos/:owner/:repo/issues" },
+  input: z.object({ repo, ...issueFilters, ...paging }),
+  async handler(input, context) {
+    const { directory, freshness, queue, caller } = context;
+    const cursor = decodeCursor(placeSchema, input.cursor);
+    if (!cursor.ok) return cursor;
+    const named = await directory.resolve(input.repo, caller.scopes);
+    if (!named.ok) return named;
+    await freshness.ensure(named.repo);
+    const view = queue.view(filterOf(input, named.repo, context));
+    const [order, created, number] = cursor.place ?? [Number.NEGATIVE_INFINITY, 0, 0];
+    const after = { order, created, repoId: named.repo.id, number };
+    const rest = Iterator.from(view.ready.values(after)).filter((entry) => compareRanks(entry, after) > 0);
+    const { rows, next_cursor } = page(rest, {
+      caller,
+      limit: input.limit,
+      show: showRow,
+      placeOf: (entry) => [entry.order, entry.created, entry.number],
+    });
+    const warnings = warningsOf(freshness.warning(named.repo));
+    return { ok: true, issues: rows, total: view.ready.size, next_cursor, warnings };
+  },
+});
+
+function showRow({ issue, priority, standing }: Entry): object {
+  return {
+    issue_number: issue.number,
+    title: titleOf(issue),
+    labels: labelsOf(issue),
+    priority,
+    ready: standing === "ready",
+  };
+}

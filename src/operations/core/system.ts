@@ -1,0 +1,81 @@
+import { z } from "zod";
+import { isoTime } from "../../util/clock.ts";
+import { cutText } from "../../util/cut-text.ts";
+import { messageOf } from "../../util/errors.ts";
+import { VERSION } from "../../util/package-info.ts";
+import { refuse } from "../../util/refusal.ts";
+import { inScopes } from "../../util/repo-scope.ts";
+import { type Context, defineOperation } from "../operation.ts";
+
+const PROBLEMS_SHOWN = 20;
+const PROBLEM_CHARS = 600;
+
+function syncProblems({ syncer, mirror, caller }: Context): string[] {
+  const reposByFault = new Map<string, string[]>();
+  for (const [id, error] of syncer.failures) {
+    const name = mirror.repos.get(id)?.name;
+    if (name === undefined || !inScopes(caller.scopes, name)) continue;
+    reposByFault.set(messageOf(error), [...(reposByFault.get(messageOf(error)) ?? []), name]);
+  }
+  const failed = [...reposByFault].map(([fault, [first, ...others]]) => {
+    return `The mirror of ${first}${others.length > 0 ? ` and ${others.length} more` : ""} is old: ${fault}`;
+  });
+  const { discoveryFailure } = syncer;
+  return discoveryFailure === undefined ? failed : [`Cannot list the repos: ${messageOf(discoveryFailure)}`, ...failed];
+}
+
+export const systemHealth = defineOperation({
+  name: "system_health",
+  toolset: "core",
+  description: "Reports the daemon's status, problems, claim counts and GitHub quota.",
+  effect: "reads",
+  route: { method: "GET", path: "/api/health" },
+  input: z.object({}),
+  handler(_, context) {
+    const { store, source, syncer, outbox, directory, freshness, clock, caller } = context;
+    const { state } = store;
+    const { problems: sourceProblems, quota } = source.status();
+    const oldMirrors = directory.visible(caller.scopes).flatMap((repo) => freshness.warning(repo) ?? []);
+    const problems = [
+      ...context.problems.values(),
+      ...store.problems(),
+      ...outbox.problems(),
+      ...sourceProblems,
+      ...syncProblems(context),
+      ...oldMirrors.slice(0, 1),
+    ];
+    const loading = directory.incomplete([]) !== undefined;
+    return {
+      ok: true,
+      status: problems.length > 0 ? "degraded" : loading ? "syncing" : "ok",
+      version: VERSION,
+      pid: process.pid,
+      uptime_seconds: Math.max(0, Math.floor((clock.now() - context.startedAt) / 1000)),
+      total_claims: state.claims.size + state.endedClaims,
+      active_claims: state.claims.size,
+      stale_claims: state.claims.values().reduce((count, claim) => count + Number(claim.status === "stale"), 0),
+      active_agents: state.agentCount,
+      last_github_sync: syncer.lastSync === undefined ? null : isoTime(syncer.lastSync),
+      state_file: store.location,
+      pending_writes: outbox.size,
+      github_quota: quota,
+      problems: problems.slice(0, PROBLEMS_SHOWN).map((problem) => cutText(problem, PROBLEM_CHARS, PROBLEM_CHARS)),
+    };
+  },
+});
+
+export const syncNow = defineOperation({
+  name: "sync_now",
+  description: "Lists every repo in full now, and answers when that is done.",
+  effect: "writes",
+  route: { method: "POST", path: "/api/sync" },
+  input: z.object({}),
+  async handler(_, context) {
+    await context.syncer.syncAll();
+    const problems = syncProblems(context).slice(0, PROBLEMS_SHOWN);
+    if (problems.length > 0)
+      return refuse("source_unavailable", `The sync is incomplete. ${problems[0]}`, { problems });
+    const repos = context.directory.visible(context.caller.scopes);
+    return { ok: true, repos: repos.length, open_issues: repos.reduce((sum, repo) => sum + repo.issues.size, 0) };
+  },
+});

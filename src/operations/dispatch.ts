@@ -1,0 +1,24 @@
+import { StorageError } from "../claims/state-store.ts";
+import { SourceError } from "../sources/issue-source.ts";
+import { refuse } from "../util/refusal.ts";
+import { OPERATIONS } from "./catalogue.ts";
+import type { Invoke } from "./operation.ts";
+import type { Services } from "./services.ts";
+
+/** Carries out operations on this host, and turns every fault into a refusal. */
+export function createDispatcher(services: Services): Invoke {
+  return async (name, args, call) => {
+    const operation = OPERATIONS.get(name);
+    if (!operation) return refuse("not_found", "There is no such operation.");
+    try {
+      return await operation.run(args, { ...services, ...call });
+    } catch (error) {
+      if (error instanceof SourceError) return refuse("source_unavailable", error.message);
+      if (error instanceof StorageError) {
+        return refuse("storage_unavailable", `The change could not be stored (${error.message}). Retrying is safe.`);
+      }
+      services.logger.error({ err: error, operation: name }, "An operation failed");
+      return refuse("internal_error", "The daemon hit a fault, which is in its log. Try again.");
+    }
+  };
+}

@@ -1,0 +1,30 @@
+import { z } from "zod";
+
+export const LIMITS = { name: 200, note: 2_000, url: 2_000, filter: 1_000, cursor: 1_000, list: 10_000 };
+
+export function text(maxLength: number): z.ZodString {
+  return z.string(`takes text of 1 to ${maxLength} characters`).min(1).max(maxLength);
+}
+
+export function wholeNumber(min: number, max: number): z.ZodNumber {
+  return z.number(`takes a whole number from ${min} to ${max}`).int().min(min).max(max);
+}
+
+export function oneOf<const Option extends string>(options: readonly Option[]): z.ZodEnum<{ [O in Option]: O }> {
+  return z.enum(options, `takes one of ${options.join(", ")}`);
+}
+
+export const agentId = text(LIMITS.name);
+export const claimId = text(LIMITS.name);
+export const issueNumber = wholeNumber(1, 2 ** 31 - 1);
+export const repo = z
+  .string("takes owner/name")
+  .max(LIMITS.name)
+  .regex(/^\w[\w.-]*\/(?!\.\.?$)[\w.-]+$/)
+  .describe("owner/name");
+export const cursor = text(LIMITS.cursor).optional();
+export const paging = { limit: wholeNumber(1, LIMITS.list).optional(), cursor };
+export const issueFilters = {
+  label: text(LIMITS.filter).optional().describe("Comma-separated, all required"),
+  milestone: text(LIMITS.filter).optional(),
+};

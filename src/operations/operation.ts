@@ -1,0 +1,58 @@
+import type { z } from "zod";
+import type { Caller } from "../access/caller.ts";
+import type { Reply } from "../util/refusal.ts";
+import { parseInput } from "./input.ts";
+import type { Services } from "./services.ts";
+
+export interface Call {
+  caller: Caller;
+  /** Aborted once the caller has gone. */
+  signal?: AbortSignal;
+}
+
+export type Context = Services & Call;
+
+export interface Route {
+  method: "GET" | "POST" | "PATCH" | "PUT" | "DELETE";
+  /** `:owner/:repo` fills `repo`, `:number` fills `issue_number`, and any other parameter its namesake. */
+  path: string;
+  /** Where two operations share a path: this one answers when the query has this parameter. */
+  whenQueryHas?: string;
+  /** Whether a success made something new, and so is 201. */
+  created?: (reply: Reply) => boolean;
+}
+
+interface Description {
+  name: string;
+  /** An operation without one is not offered over MCP. */
+  toolset?: "core";
+  description: string;
+  /** `reads` changes nothing, `writes` only adds or moves on, `ends` ends or overwrites something. */
+  effect: "reads" | "writes" | "ends";
+  route: Route;
+}
+
+/** The one declaration from which the MCP tool, the REST route and the reference page derive. */
+export interface Operation extends Description {
+  input: z.ZodObject;
+  run(args: unknown, context: Context): Promise<Reply> | Reply;
+}
+
+/** How a transport has an operation carried out. It never rejects. */
+export type Invoke = (name: string, args: unknown, call: Call) => Promise<Reply>;
+
+export function defineOperation<Input extends z.ZodObject>({
+  handler,
+  ...declaration
+}: Description & {
+  input: Input;
+  handler(input: z.output<Input>, context: Context): Promise<Reply> | Reply;
+}): Operation {
+  return {
+    ...declaration,
+    run(args, context) {
+      const parsed = parseInput(declaration.input, args);
+      return parsed.ok ? handler(parsed.input, context) : parsed;
+    },
+  };
+}

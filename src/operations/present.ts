@@ -1,0 +1,61 @@
+import { wantsSmallReplies } from "../access/caller.ts";
+import { type Claim, type ClaimRecord, issueName, keyOf, toRecord } from "../claims/claim.ts";
+import type { Issue } from "../types.ts";
+import { isoTime } from "../util/clock.ts";
+import { cutText } from "../util/cut-text.ts";
+import type { Success } from "../util/refusal.ts";
+import type { Context } from "./operation.ts";
+import { warningsOf } from "./warnings.ts";
+
+const GRANT_BODY_CHARS = 4_000;
+/** GitHub's own limit. A file's title may be longer. */
+const TITLE_CHARS = 256;
+const LABELS_SHOWN = 50;
+const LABEL_CHARS = 50;
+const SMALL_RECORD_CHARS = 8_000;
+
+export function titleOf(issue: Issue): string {
+  return cutText(issue.title, TITLE_CHARS);
+}
+
+export function labelsOf(issue: Issue): string[] {
+  return issue.labels.slice(0, LABELS_SHOWN).map((label) => cutText(label, LABEL_CHARS, 2 * LABEL_CHARS));
+}
+
+/** All that an agent needs to start, with no second call. */
+export function showGrant(claim: Claim, context: Context, warnings: (string | undefined)[] = []): Success {
+  const entry = context.queue.entry(keyOf(claim));
+  const body = cutText(entry?.issue.body ?? "", GRANT_BODY_CHARS, 2 * GRANT_BODY_CHARS);
+  return {
+    ok: true,
+    claim_id: claim.claim_id,
+    status: claim.status,
+    issue: issueName(claim),
+    repo: claim.repo,
+    issue_number: claim.issue_number,
+    title: entry ? titleOf(entry.issue) : claim.issue_title,
+    url: entry?.issue.url,
+    labels: entry ? labelsOf(entry.issue) : [],
+    priority: entry?.priority,
+    body,
+    body_truncated: (entry && body.length < entry.issue.body.length) || undefined,
+    stale_at: isoTime(Date.parse(claim.last_updated) + context.settings.CLAIM_TIMEOUT_MINUTES * 60_000),
+    warnings: warningsOf(
+      ...warnings,
+      entry ? context.freshness.warning(entry.repo) : "The issue is not in the mirror. Call get_issue_details.",
+    ),
+  };
+}
+
+/** The claim under its repo's present name. For a model, a long history loses its oldest entries. */
+export function showClaim(claim: Claim, context: Context): ClaimRecord & { history_truncated?: true } {
+  const record = { ...toRecord(claim), repo: context.mirror.repos.get(claim.internal.repo_id)?.name ?? claim.repo };
+  if (!wantsSmallReplies(context.caller)) return record;
+  let room = SMALL_RECORD_CHARS;
+  const lastDropped = record.status_history.findLastIndex((entry) => {
+    room -= JSON.stringify(entry).length;
+    return room < 0;
+  });
+  if (lastDropped === -1) return record;
+  return { ...record, status_history: record.status_history.slice(lastDropped + 1), history_truncated: true };
+}

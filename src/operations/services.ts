@@ -1,0 +1,33 @@
+import type { Settings } from "../../config.ts";
+import type { ClaimManager } from "../claims/claim-manager.ts";
+import type { StateStore } from "../claims/state-store.ts";
+import type { Logger } from "../logger.ts";
+import type { Mirror } from "../queue/mirror.ts";
+import type { Queue } from "../queue/queue.ts";
+import type { IssueSource } from "../sources/issue-source.ts";
+import type { Freshness } from "../sync/freshness.ts";
+import type { Outbox } from "../sync/outbox.ts";
+import type { RepoDirectory } from "../sync/repo-directory.ts";
+import type { RepoReader } from "../sync/repo-reader.ts";
+import type { Syncer } from "../sync/syncer.ts";
+import type { Clock } from "../util/clock.ts";
+
+/** The parts of the host that operations work with. */
+export interface Services {
+  settings: Settings;
+  clock: Clock;
+  logger: Logger;
+  startedAt: number;
+  store: StateStore;
+  claims: ClaimManager;
+  source: IssueSource;
+  mirror: Mirror;
+  queue: Queue;
+  directory: RepoDirectory;
+  freshness: Freshness;
+  reader: RepoReader;
+  syncer: Syncer;
+  outbox: Outbox;
+  /** Trouble that only the daemon's wiring knows of, by subject. */
+  problems: Map<string, string>;
+}

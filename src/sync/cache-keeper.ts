@@ -1,0 +1,84 @@
+import { Mutex } from "async-mutex";
+import type { Logger } from "../logger.ts";
+import type { Mirror, MirrorRepo } from "../queue/mirror.ts";
+import type { IssueSource } from "../sources/issue-source.ts";
+import type { MirrorCache } from "../storage/mirror-cache.ts";
+import { breathe } from "../util/clock.ts";
+import { messageOf } from "../util/errors.ts";
+import { inScope, type RepoScope } from "../util/repo-scope.ts";
+import type { RepoReader } from "./repo-reader.ts";
+
+const ISSUES_PER_BREATH = 1_000;
+
+/** Fills the mirror from the cache at start-up, and writes back the repos that have changed. */
+export class CacheKeeper {
+  private readonly changed = new Set<string>();
+  private readonly savedCheckpoints = new Map<string, unknown>();
+  private readonly turn = new Mutex();
+
+  constructor(
+    private readonly cache: MirrorCache,
+    private readonly source: IssueSource,
+    private readonly mirror: Mirror,
+    private readonly reader: RepoReader,
+    private readonly logger: Logger,
+  ) {
+    mirror.issueChanged.listen((repo) => this.changed.add(repo.id));
+    mirror.repoChanged.listen((repo) => {
+      this.changed.add(repo.id);
+      if (!mirror.repos.has(repo.id)) void this.attempt(() => cache.remove(repo.id));
+    });
+  }
+
+  async load(allowed: RepoScope): Promise<void> {
+    await this.attempt(async () => {
+      for await (const { repo: identity, issues, checkpoint, checked_at } of this.cache.load()) {
+        if (!inScope(allowed, identity.name)) continue;
+        const repo = this.mirror.putRepo(identity);
+        for (const [index, issue] of issues.entries()) {
+          this.mirror.record(repo, issue.number, issue, 0);
+          if ((index + 1) % ISSUES_PER_BREATH === 0) await breathe();
+        }
+        this.source.restore(repo, checkpoint);
+        repo.checkedAt = checked_at;
+        repo.loaded = true;
+        this.changed.delete(repo.id);
+        this.savedCheckpoints.set(repo.id, fingerprint(checkpoint));
+      }
+    });
+  }
+
+  /** Returns whether the cache now holds all that the mirror did when this was called. */
+  save(repo: MirrorRepo): Promise<boolean> {
+    return this.attempt(async () => {
+      if (!repo.loaded || this.reader.isReading(repo) || this.mirror.repos.get(repo.id) !== repo) return false;
+      const checkpoint = this.source.checkpoint(repo);
+      const print = fingerprint(checkpoint);
+      if (!this.changed.delete(repo.id) && this.savedCheckpoints.get(repo.id) === print) return true;
+      this.savedCheckpoints.delete(repo.id);
+      const issues = [...repo.issues.values()];
+      await this.cache.save({ repo: { id: repo.id, name: repo.name }, checked_at: repo.checkedAt, checkpoint, issues });
+      this.savedCheckpoints.set(repo.id, print);
+    });
+  }
+
+  async saveChanged(): Promise<void> {
+    for (const id of [...this.changed]) {
+      const repo = this.mirror.repos.get(id);
+      if (repo) await this.save(repo);
+    }
+  }
+
+  private async attempt(work: () => Promise<unknown>): Promise<boolean> {
+    try {
+      return (await this.turn.runExclusive(work)) !== false;
+    } catch (error) {
+      this.logger.warn(`The mirror's cache failed, which only slows the next start: ${messageOf(error)}`);
+      return false;
+    }
+  }
+}
+
+function fingerprint(checkpoint: unknown): unknown {
+  return Bun.hash(JSON.stringify(checkpoint ?? null));
+}

@@ -1,0 +1,38 @@
+import { z } from "zod";
+import { Table } from "../claims/change.ts";
+import { keyOf } from "../claims/claim.ts";
+import type { Companion } from "../claims/claim-manager.ts";
+import type { State } from "../claims/state.ts";
+import { doneMarks } from "../queue/done-marks.ts";
+import type { Mirror } from "../queue/mirror.ts";
+
+const owedWriteSchema = z.object({
+  kind: z.literal("close"),
+  issue: z.string(),
+  /** When the claim ended. A close at the source from then on settles the debt, even if it was undone. */
+  since: z.string(),
+});
+export type OwedWrite = z.infer<typeof owedWriteSchema>;
+
+/** The outbox's rows: writes that the source is owed. */
+export const owedWrites = new Table("outbox", owedWriteSchema);
+
+export function closeKey(issueKey: string): string {
+  return `close:${issueKey}`;
+}
+
+/** Stores, with a claim's end, that its issue is done and its close is owed. A new claim takes both back. */
+export function completionCompanion(state: State, mirror: Mirror, autoClose: boolean): Companion {
+  return (claim, before) => {
+    const key = keyOf(claim);
+    if (!before) return state.has(doneMarks, key) ? [doneMarks.delete(key), owedWrites.delete(closeKey(key))] : [];
+    if (claim.status !== "closed") return [];
+    const repo = mirror.repos.get(claim.internal.repo_id);
+    const absence = repo && mirror.absence(repo, claim.issue_number);
+    if (absence?.kind === "closed") return [doneMarks.put(key, { closed_at: absence.updated_at })];
+    const issue = repo?.issues.get(claim.issue_number);
+    const mark = doneMarks.put(key, { reopened_before: !issue || issue.state_reason === "reopened" });
+    if (!autoClose) return [mark];
+    return [mark, owedWrites.put(closeKey(key), { kind: "close", issue: key, since: claim.last_updated })];
+  };
+}

@@ -1,0 +1,91 @@
+import type { Change } from "../claims/change.ts";
+import { type Claim, keyOf } from "../claims/claim.ts";
+import type { ClaimManager } from "../claims/claim-manager.ts";
+import type { StateStore } from "../claims/state-store.ts";
+import { ended } from "../claims/status-table.ts";
+import { type DoneMark, doneMarks } from "../queue/done-marks.ts";
+import type { Absence, Mirror, MirrorRepo } from "../queue/mirror.ts";
+import type { IssueRead } from "../sources/issue-source.ts";
+import { type Issue, issueKey } from "../types.ts";
+import { inScope, type RepoScope } from "../util/repo-scope.ts";
+import { closeKey, owedWrites } from "./owed-writes.ts";
+
+/** Puts what a read showed into the mirror, and draws the consequences for claims. Only evidence ends a claim. */
+export class Reconciler {
+  constructor(
+    private readonly mirror: Mirror,
+    private readonly claims: ClaimManager,
+    private readonly store: StateStore,
+    private readonly allowed: RepoScope,
+  ) {}
+
+  async observeIssues(repo: MirrorRepo, issues: Issue[], ticket: number): Promise<void> {
+    const taken = issues.filter((issue) => this.mirror.record(repo, issue.number, openOrAbsent(issue), ticket));
+    await Promise.all(taken.map((issue) => this.reconcile(repo, issue.number)));
+  }
+
+  async observeRead(repo: MirrorRepo, number: number, read: IssueRead, ticket: number): Promise<void> {
+    if (read.kind === "issue") {
+      this.observeName(repo, read.renamedTo);
+      await this.observeIssues(repo, [read.issue], ticket);
+    } else if (this.mirror.record(repo, number, read, ticket)) {
+      await this.reconcile(repo, number);
+    }
+  }
+
+  /** A repo that was renamed out of `ALLOWED_REPOS` is served no longer. */
+  observeName(repo: MirrorRepo, name: string | undefined): void {
+    if (name === undefined || this.mirror.repos.get(repo.id) !== repo) return;
+    if (inScope(this.allowed, name)) this.mirror.putRepo({ id: repo.id, name });
+    else this.mirror.removeRepo(repo.id);
+  }
+
+  /** Brings the issue's claim and done mark in line with the mirror, which must hold a live read of it. */
+  async reconcile(repo: MirrorRepo, number: number): Promise<void> {
+    const key = issueKey(repo.id, number);
+    if (!this.claims.concerns(key) && !this.store.state.has(doneMarks, key)) return;
+    await this.claims.withIssue(key, async (held) => {
+      const absence = this.mirror.absence(repo, number);
+      if (held) return this.reconcileClaim(held, repo, absence);
+      const mark = this.store.state.row(doneMarks, key);
+      const changes = mark ? markChanges(key, mark, repo.issues.get(number), absence) : [];
+      if (changes.length > 0) await this.store.commit(changes);
+    });
+  }
+
+  /** Gives a renamed repo's claims its new name. */
+  async reconcileClaimsOf(repo: MirrorRepo): Promise<void> {
+    const held = [...this.store.state.claims.values()].filter((claim) => claim.internal.repo_id === repo.id);
+    await Promise.all(
+      held.map((claim) => this.claims.withIssue(keyOf(claim), async (now) => now && this.reconcileClaim(now, repo))),
+    );
+  }
+
+  private async reconcileClaim(held: Claim, repo: MirrorRepo, absence?: Absence): Promise<void> {
+    const claim = { ...held, repo: repo.name };
+    const end = (status: "closed" | "released", note: string): Promise<Claim> =>
+      this.claims.save(ended(claim, status, "source", this.claims.timestamp(), note));
+    if (absence?.kind === "closed") await end("closed", "The issue was closed elsewhere.");
+    else if (absence?.kind === "deleted") await end("released", "The issue was deleted.");
+    else if (absence?.kind === "moved") await end("released", `The issue was moved to ${absence.to}.`);
+    else if (held.repo !== repo.name) await this.claims.save(claim);
+  }
+}
+
+function openOrAbsent(issue: Issue): Issue | Absence {
+  return issue.state === "open" ? issue : { kind: "closed", updated_at: issue.updated_at };
+}
+
+function markChanges(key: string, mark: DoneMark, open: Issue | undefined, absence: Absence | undefined): Change[] {
+  const settled = owedWrites.delete(closeKey(key));
+  if (absence?.kind === "closed") {
+    return mark.closed_at === undefined ? [doneMarks.put(key, { closed_at: absence.updated_at }), settled] : [];
+  }
+  const gone = absence?.kind === "deleted" || absence?.kind === "moved";
+  return gone || (open && wasReopened(open, mark)) ? [doneMarks.delete(key), settled] : [];
+}
+
+function wasReopened(issue: Issue, mark: DoneMark): boolean {
+  if (mark.closed_at !== undefined) return true;
+  return issue.state_reason === "reopened" && !mark.reopened_before;
+}

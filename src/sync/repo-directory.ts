@@ -1,0 +1,118 @@
+import type { Mirror, MirrorRepo } from "../queue/mirror.ts";
+import { type IssueSource, isPassing } from "../sources/issue-source.ts";
+import { type Clock, within } from "../util/clock.ts";
+import { messageOf } from "../util/errors.ts";
+import { type Outcome, type Refusal, refuse } from "../util/refusal.ts";
+import { inScope, inScopes, type RepoScope, type RepoScopes } from "../util/repo-scope.ts";
+import type { Syncer } from "./syncer.ts";
+
+/** How long a caller waits for a first load. */
+export const LOAD_WAIT_MS = 10_000;
+/** How long a caller waits for the source when an answer of some kind is at hand without it. */
+export const SOURCE_WAIT_MS = 2_500;
+/** Unknown names and failed loads make callers ask the source again, but no more often than this. */
+const RETRY_GAP_MS = 1_000;
+const NAMES_REMEMBERED = 1_000;
+
+export interface DirectoryParts {
+  source: IssueSource;
+  mirror: Mirror;
+  syncer: Syncer;
+  clock: Clock;
+  allowed: RepoScope;
+}
+
+/** Turns what a caller names into loaded repos, or into the reason why not. */
+export class RepoDirectory {
+  private readonly lastTries = new Map<string, { at: number; done: Promise<void> }>();
+
+  constructor(private readonly parts: DirectoryParts) {}
+
+  async resolve(name: string, scopes: RepoScopes): Promise<Outcome<{ repo: MirrorRepo }>> {
+    const { mirror, syncer, clock } = this.parts;
+    const refusal = this.checkAllowed(name, scopes);
+    if (refusal) return refusal;
+    if (!mirror.named(name)?.loaded) {
+      await syncer.warmedUp;
+      const patience = syncer.knowsRepos && !mirror.named(name) ? SOURCE_WAIT_MS : LOAD_WAIT_MS;
+      const looked = await within(
+        clock,
+        patience,
+        this.throttled(name.toLowerCase(), () => this.load(name)),
+      );
+      if (!looked && !mirror.named(name)?.loaded) return stillLoading(name);
+    }
+    const repo = mirror.named(name);
+    if (repo?.loaded) return this.checkAllowed(name, scopes) ?? { ok: true, repo };
+    const failure = repo ? syncer.failures.get(repo.id) : syncer.discoveryFailure;
+    if (failure !== undefined) return refuse("source_unavailable", `Cannot load ${name}: ${messageOf(failure)}`);
+    if (repo) return stillLoading(name);
+    return refuse("repo_not_found", `No repo named ${name} is served. Call list_repos to see those that are.`);
+  }
+
+  checkAllowed(name: string, scopes: RepoScopes): Refusal | undefined {
+    const present = this.parts.mirror.named(name)?.name ?? name;
+    if (inScope(this.parts.allowed, present) && inScopes(scopes, present)) return undefined;
+    return refuse("repo_not_allowed", `${name} is outside the repos that you may use. Call list_repos to see them.`);
+  }
+
+  visible(scopes: RepoScopes): MirrorRepo[] {
+    return [...this.parts.mirror.repos.values()].filter((repo) => inScopes(scopes, repo.name));
+  }
+
+  /** Waits up to `ms` for every repo's first load. Returns why the mirror is still not the whole picture, if so. */
+  async awaitAll(scopes: RepoScopes, ms: number): Promise<Refusal | undefined> {
+    const { syncer, clock } = this.parts;
+    if (!this.incomplete(scopes)) return undefined;
+    const loadAll = async (): Promise<void> => {
+      await syncer.warmedUp;
+      if (this.incomplete(scopes)) await syncer.retryFailed();
+    };
+    await within(clock, ms, this.throttled("*", loadAll));
+    return this.incomplete(scopes);
+  }
+
+  /** A repo that can never be read is left out, or one such would keep every caller waiting for ever. */
+  incomplete(scopes: RepoScopes): Refusal | undefined {
+    const { syncer } = this.parts;
+    const unavailable = (error: unknown): Refusal => refuse("source_unavailable", `Cannot load: ${messageOf(error)}`);
+    if (!syncer.knowsRepos) {
+      return syncer.discoveryFailure === undefined
+        ? stillLoading("The list of repos")
+        : unavailable(syncer.discoveryFailure);
+    }
+    for (const repo of syncer.unloaded()) {
+      if (!inScopes(scopes, repo.name)) continue;
+      const failure = syncer.failures.get(repo.id);
+      if (failure === undefined) return stillLoading(repo.name);
+      if (isPassing(failure)) return unavailable(failure);
+    }
+    return undefined;
+  }
+
+  private async load(name: string): Promise<void> {
+    const { mirror, syncer, source } = this.parts;
+    if (!mirror.named(name)) await syncer.discover();
+    if (!mirror.named(name)) {
+      // It may be a former name of a repo that we serve.
+      const found = await source.findRepo(name).catch(() => undefined);
+      if (found && mirror.repos.has(found.id)) mirror.alias(name, found);
+    }
+    const repo = mirror.named(name);
+    if (repo && !repo.loaded) await syncer.loadNow(repo);
+  }
+
+  private async throttled(key: string, work: () => Promise<void>): Promise<true> {
+    const now = this.parts.clock.now();
+    const last = this.lastTries.get(key);
+    const current = last && Math.abs(now - last.at) < RETRY_GAP_MS ? last : { at: now, done: work() };
+    if (this.lastTries.size >= NAMES_REMEMBERED) this.lastTries.clear();
+    this.lastTries.set(key, current);
+    await current.done;
+    return true;
+  }
+}
+
+function stillLoading(what: string): Refusal {
+  return refuse("syncing", `${what} is still loading. Try again in a few seconds.`);
+}

@@ -1,0 +1,96 @@
+import type { Mirror, MirrorRepo } from "../queue/mirror.ts";
+import type { IssueRead, IssueSource, ReadOptions } from "../sources/issue-source.ts";
+import { issueKey } from "../types.ts";
+import { breathe, type Clock } from "../util/clock.ts";
+import { SharedWork } from "../util/shared-work.ts";
+import type { Reconciler } from "./reconciler.ts";
+
+const ISSUES_PER_BREATH = 500;
+
+/** The three ways in which the mirror learns of a repo: one issue, what changed, and everything. */
+export class RepoReader {
+  private readonly reads = new SharedWork<IssueRead>();
+  private readonly underWay = new Map<string, number>();
+
+  constructor(
+    private readonly source: IssueSource,
+    private readonly mirror: Mirror,
+    private readonly reconciler: Reconciler,
+    private readonly clock: Clock,
+  ) {}
+
+  readIssue(repo: MirrorRepo, number: number, options?: ReadOptions): Promise<IssueRead> {
+    return this.reads.run(issueKey(repo.id, number), async () => {
+      const ticket = this.mirror.ticket();
+      const read = await this.source.readIssue(repo, number, options);
+      await this.reconciler.observeRead(repo, number, read, ticket);
+      return read;
+    });
+  }
+
+  /** Returns the numbers that it learned of. */
+  readChanges(repo: MirrorRepo, options?: ReadOptions): Promise<number[]> {
+    return this.tracked(repo, async () => {
+      const startedAt = this.clock.now();
+      const ticket = this.mirror.ticket();
+      const { issues, missing, renamedTo } = await this.source.listChanges(repo, options);
+      this.reconciler.observeName(repo, renamedTo);
+      // The source will not repeat these, so all reach the mirror before anything that can fail is awaited.
+      await this.reconciler.observeIssues(repo, issues, ticket);
+      for (const number of missing) await this.readIssue(repo, number, options);
+      repo.checkedAt = startedAt;
+      return issues.map((issue) => issue.number);
+    });
+  }
+
+  /**
+   * Lists the repo in full. Absence from a listing proves nothing, so each issue that should have been in it, one in
+   * the mirror or among `watched`, is read by itself.
+   */
+  readAll(repo: MirrorRepo, watched: number[], options: ReadOptions): Promise<void> {
+    return this.tracked(repo, async () => {
+      const expected = new Set([...repo.issues.keys(), ...watched]);
+      const listed = new Set<number>();
+      let ticket = this.mirror.ticket();
+      for await (const page of this.source.listOpenIssues(repo, options)) {
+        this.reconciler.observeName(repo, page.renamedTo);
+        for (let start = 0; start < page.issues.length; start += ISSUES_PER_BREATH) {
+          await this.reconciler.observeIssues(repo, page.issues.slice(start, start + ISSUES_PER_BREATH), ticket);
+          await breathe();
+        }
+        for (const number of [...page.unchanged, ...page.issues.map((issue) => issue.number)]) {
+          listed.add(number);
+          expected.add(number);
+        }
+        ticket = this.mirror.ticket();
+      }
+      for (const number of await this.readChanges(repo, options)) expected.delete(number);
+      for (const number of expected) {
+        if (!this.agrees(repo, number, listed.has(number))) await this.readIssue(repo, number, options);
+      }
+      // Also mends what a storage fault kept an earlier read from storing.
+      await Promise.all(watched.map((number) => this.reconciler.reconcile(repo, number)));
+      repo.loaded = true;
+    });
+  }
+
+  /** While this holds, the source's checkpoint may be ahead of the mirror. */
+  isReading(repo: MirrorRepo): boolean {
+    return (this.underWay.get(repo.id) ?? 0) > 0;
+  }
+
+  private agrees(repo: MirrorRepo, number: number, listed: boolean): boolean {
+    if (listed) return repo.issues.has(number);
+    const absence = this.mirror.absence(repo, number);
+    return absence !== undefined && absence.kind !== "not_found";
+  }
+
+  private async tracked<T>({ id }: MirrorRepo, read: () => Promise<T>): Promise<T> {
+    this.underWay.set(id, (this.underWay.get(id) ?? 0) + 1);
+    try {
+      return await read();
+    } finally {
+      this.underWay.set(id, (this.underWay.get(id) ?? 1) - 1);
+    }
+  }
+}
