@@ -1,8 +1,9 @@
 import { closeSync, openSync, readSync, statSync } from "node:fs";
+import { dirname } from "node:path";
 import { type Claim, claimSchema, requestKeyOf } from "../claims/claim.ts";
 import type { EndedClaim, HistoryFilter, HistoryQuery } from "../claims/state-store.ts";
 import { breathe } from "../util/clock.ts";
-import { UserError } from "../util/errors.ts";
+import { codeOf, UserError } from "../util/errors.ts";
 import { parseJson } from "../util/json.ts";
 import { inScopes } from "../util/repo-scope.ts";
 import type { Disk } from "./disk.ts";
@@ -17,7 +18,7 @@ const REINDEX_BYTES = 8 * 1024 * 1024;
 
 /** Ended claims: an append-only JSON Lines file, and in memory those that only the journal holds so far. */
 export class History {
-  private readonly index: HistoryIndex;
+  private index: HistoryIndex;
   private readonly unfiled: EndedClaim[] = [];
   private readonly unfiledByRequest = new Map<string, EndedClaim>();
 
@@ -64,6 +65,8 @@ export class History {
         await breathe();
       }
       await file.sync();
+      // A new file's name must be durable before a snapshot counts on it.
+      if (this.filed.bytes === 0) await this.disk.syncFolder(dirname(this.path));
     } finally {
       await file.close();
     }
@@ -79,12 +82,12 @@ export class History {
     const recent = this.recent(query).filter((entry) => entry.position < before);
     const found = recent.slice(-limit).reverse();
     if (found.length === limit) return found;
-    const places = this.index.find({ ...query, limit: limit - found.length });
+    const places = this.withIndex((index) => index.find({ ...query, limit: limit - found.length }));
     return [...found, ...places.map((place) => ({ position: place.position, claim: this.read(place) }))];
   }
 
   count(filter: HistoryFilter): number {
-    return this.recent(filter).length + this.index.count(filter);
+    return this.recent(filter).length + this.withIndex((index) => index.count(filter));
   }
 
   close(): void {
@@ -101,12 +104,25 @@ export class History {
   }
 
   private markFiled(step: { place: Place; claim: Claim }[]): void {
-    this.index.add(step);
+    this.withIndex((index) => index.add(step));
     for (const entry of this.unfiled.splice(0, step.length)) {
       const request = requestKeyOf(entry.claim);
       if (request !== undefined && this.unfiledByRequest.get(request) === entry) this.unfiledByRequest.delete(request);
     }
     for (const { place } of step.slice(-1)) this.filed = { claims: place.position, bytes: place.end };
+  }
+
+  /** Opening reads few of the index's pages, so damage may show only later. It is rebuilt then. */
+  private withIndex<T>(use: (index: HistoryIndex) => T): T {
+    try {
+      return use(this.index);
+    } catch (error) {
+      if (!/^SQLITE_(CORRUPT|NOTADB)/.test(codeOf(error) ?? "")) throw error;
+      this.index.close();
+      HistoryIndex.delete(`${this.path}.index`);
+      this.index = this.openIndex();
+      return use(this.index);
+    }
   }
 
   /** Opens the index and brings it level with the file. Throws if it describes another file. */

@@ -26,7 +26,8 @@ export function readJournal(path: string, snapshotSeq: number): JournalContents 
   let lineNumber = 0;
   for (const { text, end } of wholeLines(bytes)) {
     lineNumber++;
-    const json = parseJson(text);
+    // Trimming drops a byte-order mark, which would make a good line look torn.
+    const json = parseJson(text.trimStart());
     if (json === undefined && end === bytes.length) break;
     if (json === undefined) throw damaged(path, `line ${lineNumber} is not JSON`);
     const line = lineSchema.safeParse(json);
