@@ -34,17 +34,19 @@ export function startScheduler(services: Services, cache: CacheKeeper | undefine
   };
 }
 
-/** A failed sync is tried again long before the next periodic one, with a gap that doubles. */
-function retryWithBackoff({ syncer }: Services): () => Promise<void> {
+/** A failed sync or freshness check is tried again long before the next periodic one, with a gap that doubles. */
+function retryWithBackoff({ syncer, mirror, freshness }: Services): () => Promise<void> {
   let gap = 1;
   let ticks = 0;
   return async () => {
-    if (!syncer.hasFailures) {
+    const old = [...mirror.repos.values()].filter((repo) => freshness.warning(repo) !== undefined);
+    if (!syncer.hasFailures && old.length === 0) {
       gap = 1;
     } else if (++ticks >= gap) {
       ticks = 0;
       gap = Math.min(gap * 2, MOST_TICKS_BETWEEN_RETRIES);
-      await syncer.retryFailed();
+      if (syncer.hasFailures) await syncer.retryFailed();
+      for (const repo of old) await freshness.ensure(repo);
     }
   };
 }

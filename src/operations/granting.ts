@@ -3,7 +3,7 @@ import { doneMarks } from "../queue/done-marks.ts";
 import type { Entry, Filter } from "../queue/entry.ts";
 import type { MirrorRepo } from "../queue/mirror.ts";
 import { CHECK_WAIT_MS } from "../sync/freshness.ts";
-import { LOAD_WAIT_MS, SOURCE_WAIT_MS } from "../sync/repo-directory.ts";
+import { LOAD_WAIT_MS } from "../sync/repo-directory.ts";
 import { within } from "../util/clock.ts";
 import { type Outcome, type Refusal, refuse } from "../util/refusal.ts";
 import { refuseAbsent } from "./issue-lookup.ts";
@@ -13,6 +13,8 @@ import { warningsOf } from "./warnings.ts";
 
 /** With no candidate anywhere, this many of the repos that were checked longest ago are asked what changed. */
 const REPOS_CHECKED_WHEN_EMPTY = 3;
+/** All of a caller's waiting before a grant. It is longer than any one wait, so a slow load leaves time for a check. */
+const GRANT_WAIT_MS = 2_800;
 
 export interface NextRequest {
   agentId: string;
@@ -31,7 +33,7 @@ export async function grantNext(
   const checks = new Checks(context);
   const incomplete = (): Refusal | undefined => (request.repo ? undefined : directory.incomplete(caller.scopes));
   // The best issue may be in a repo that is about to arrive.
-  if (incomplete()) await checks.spend(directory.awaitAll(caller.scopes, SOURCE_WAIT_MS));
+  if (incomplete()) await checks.spend(directory.awaitAll(caller.scopes, CHECK_WAIT_MS));
   for (let lookedFurther = false; ; ) {
     const entry = queue.best(request.filter);
     const repo = entry?.repo ?? request.repo;
@@ -45,13 +47,13 @@ export async function grantNext(
       return incomplete() ?? noReadyIssue(request, checks.repos, context);
     } else {
       lookedFurther = true;
-      if (incomplete()?.reason === "syncing") await directory.awaitAll(caller.scopes, LOAD_WAIT_MS - SOURCE_WAIT_MS);
+      if (incomplete()?.reason === "syncing") await directory.awaitAll(caller.scopes, LOAD_WAIT_MS - CHECK_WAIT_MS);
       await Promise.all(checkedLongestAgo(context).map((oldest) => checks.once(oldest)));
     }
   }
 }
 
-/** One caller's freshness checks: each repo once, and two seconds of waiting in all. */
+/** One caller's freshness checks: each repo once, within `GRANT_WAIT_MS` in all. */
 class Checks {
   readonly repos = new Set<MirrorRepo>();
   private waitedMs = 0;
@@ -62,8 +64,8 @@ class Checks {
     if (this.repos.has(repo)) return undefined;
     this.repos.add(repo);
     const check = this.context.freshness.ensure(repo);
-    if (!check || this.waitedMs >= CHECK_WAIT_MS) return undefined;
-    return this.spend(within(this.context.clock, CHECK_WAIT_MS - this.waitedMs, check));
+    if (!check || this.waitedMs >= GRANT_WAIT_MS) return undefined;
+    return this.spend(within(this.context.clock, GRANT_WAIT_MS - this.waitedMs, check));
   }
 
   async spend(wait: Promise<unknown>): Promise<void> {

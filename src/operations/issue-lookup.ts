@@ -27,10 +27,12 @@ export async function lookUpIssue(
   context: Context,
 ): Promise<Outcome<{ issue: Issue }>> {
   const { freshness, reader, mirror, clock } = context;
+  const startedAt = clock.now();
   if (repo.issues.has(number)) await freshness.ensure(repo);
   const mirrored = repo.issues.get(number);
   if (mirrored) return { ok: true, issue: mirrored };
-  const read = await within(clock, SOURCE_WAIT_MS, reader.readIssue(repo, number)).catch((error: unknown) => {
+  const patience = SOURCE_WAIT_MS - Math.max(0, clock.now() - startedAt);
+  const read = await within(clock, Math.max(0, patience), reader.readIssue(repo, number)).catch((error: unknown) => {
     if (error instanceof SourceError) return error;
     throw error;
   });

@@ -14,6 +14,8 @@ export interface IssueSource {
   listRepos(): Promise<Repo[]>;
   /** One repo under its present name, following a rename. Undefined if unknown, archived or without issues. */
   findRepo(name: string): Promise<Repo | undefined>;
+  /** What the repo with this id is called now, even if another has taken the name that it had. */
+  presentName(repo: Repo): Promise<string>;
 
   /** Every open issue, a page at a time. No snapshot: an issue may be skipped or repeated. */
   listOpenIssues(repo: Repo, options?: ReadOptions): AsyncIterable<IssuePage>;

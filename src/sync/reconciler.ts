@@ -33,6 +33,15 @@ export class Reconciler {
     }
   }
 
+  /** Whether a read may be of another repo that took this one's name, and would do harm if so. */
+  doubts(repo: MirrorRepo, number: number, read: IssueRead): boolean {
+    if (read.kind === "not_found") return false;
+    const known = repo.issues.get(number);
+    if (known) return read.kind !== "issue" || read.issue.created_at !== known.created_at;
+    const isOpen = read.kind === "issue" && read.issue.state === "open";
+    return !isOpen && this.store.state.claimOn(issueKey(repo.id, number)) !== undefined;
+  }
+
   /** A repo that was renamed out of `ALLOWED_REPOS` is served no longer. */
   observeName(repo: MirrorRepo, name: string | undefined): void {
     if (name === undefined || this.mirror.repos.get(repo.id) !== repo) return;

@@ -1,6 +1,12 @@
 import type { Mirror, MirrorRepo } from "../queue/mirror.ts";
-import type { IssueRead, IssueSource, ReadOptions } from "../sources/issue-source.ts";
-import { issueKey } from "../types.ts";
+import {
+  type Changes,
+  type IssueRead,
+  type IssueSource,
+  type ReadOptions,
+  SourceError,
+} from "../sources/issue-source.ts";
+import { type Issue, issueKey } from "../types.ts";
 import { breathe, type Clock } from "../util/clock.ts";
 import { SharedWork } from "../util/shared-work.ts";
 import type { Reconciler } from "./reconciler.ts";
@@ -22,7 +28,11 @@ export class RepoReader {
   readIssue(repo: MirrorRepo, number: number, options?: ReadOptions): Promise<IssueRead> {
     return this.reads.run(issueKey(repo.id, number), async () => {
       const ticket = this.mirror.ticket();
-      const read = await this.source.readIssue(repo, number, options);
+      const asked = repo.name;
+      let read = await this.source.readIssue(repo, number, options);
+      if (this.reconciler.doubts(repo, number, read) && !(await this.isStillCalled(repo, asked))) {
+        read = await this.source.readIssue(repo, number, options);
+      }
       await this.reconciler.observeRead(repo, number, read, ticket);
       return read;
     });
@@ -33,7 +43,7 @@ export class RepoReader {
     return this.tracked(repo, async () => {
       const startedAt = this.clock.now();
       const ticket = this.mirror.ticket();
-      const { issues, missing, renamedTo } = await this.source.listChanges(repo, options);
+      const { issues, missing, renamedTo } = await this.ownChanges(repo, options);
       this.reconciler.observeName(repo, renamedTo);
       // The source will not repeat these, so all reach the mirror before anything that can fail is awaited.
       await this.reconciler.observeIssues(repo, issues, ticket);
@@ -52,7 +62,11 @@ export class RepoReader {
       const expected = new Set([...repo.issues.keys(), ...watched]);
       const listed = new Set<number>();
       let ticket = this.mirror.ticket();
+      const asked = repo.name;
       for await (const page of this.source.listOpenIssues(repo, options)) {
+        if (this.doubtsAny(repo, page.issues) && !(await this.isStillCalled(repo, asked))) {
+          throw new SourceError("unavailable", `${asked} was renamed while it was being listed.`);
+        }
         this.reconciler.observeName(repo, page.renamedTo);
         for (let start = 0; start < page.issues.length; start += ISSUES_PER_BREATH) {
           await this.reconciler.observeIssues(repo, page.issues.slice(start, start + ISSUES_PER_BREATH), ticket);
@@ -77,6 +91,33 @@ export class RepoReader {
   /** While this holds, the source's checkpoint may be ahead of the mirror. */
   isReading(repo: MirrorRepo): boolean {
     return (this.underWay.get(repo.id) ?? 0) > 0;
+  }
+
+  /** What changed in this very repo. A reply that is not taken is asked for again by the next poll. */
+  private async ownChanges(repo: MirrorRepo, options?: ReadOptions): Promise<Changes> {
+    const asked = repo.name;
+    const before = this.source.checkpoint(repo);
+    const changes = await this.source.listChanges(repo, options);
+    if (!this.doubtsAny(repo, changes.issues)) return changes;
+    let isOwn = false;
+    try {
+      isOwn = await this.isStillCalled(repo, asked);
+    } finally {
+      if (!isOwn) this.source.restore(repo, before);
+    }
+    return isOwn ? changes : this.source.listChanges(repo, options);
+  }
+
+  private doubtsAny(repo: MirrorRepo, issues: Issue[]): boolean {
+    return issues.some((issue) => this.reconciler.doubts(repo, issue.number, { kind: "issue", issue }));
+  }
+
+  /** If not, the mirror has the new name from here on. */
+  private async isStillCalled(repo: MirrorRepo, asked: string): Promise<boolean> {
+    const name = await this.source.presentName(repo);
+    this.reconciler.observeName(repo, name);
+    if (repo.name !== name) throw new SourceError("not_found", `${asked} was renamed and is served no longer.`);
+    return name === asked;
   }
 
   private agrees(repo: MirrorRepo, number: number, listed: boolean): boolean {

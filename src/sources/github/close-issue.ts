@@ -6,36 +6,48 @@ import { readAll } from "./api/pages.ts";
 import { issuePath } from "./paths.ts";
 import { eventPayload } from "./payloads.ts";
 import { readIssue, toIssueRead } from "./read-issue.ts";
+import type { RepoDirectory } from "./repos.ts";
+
+export interface Writer {
+  client: GitHubClient;
+  repos: RepoDirectory;
+  allowed: RepoScope;
+}
 
 export async function closeIssue(
-  client: GitHubClient,
-  allowed: RepoScope,
+  { client, repos, allowed }: Writer,
   repo: Repo,
   number: number,
   { unlessClosedSince, signal }: CloseOptions = {},
 ): Promise<IssueRead> {
-  function patch(repoName: string): Promise<Answer> {
-    if (!inScope(allowed, repoName)) {
-      throw new SourceError("forbidden", `${repoName} is outside ALLOWED_REPOS. Add it there to have issues closed.`);
-    }
-    return client.write("PATCH", issuePath(repoName, number), { state: "closed", state_reason: "completed" }, signal);
+  const present = { id: repo.id, name: repo.name };
+  const withName = (read: IssueRead): IssueRead =>
+    read.kind === "issue" && present.name !== repo.name ? { ...read, renamedTo: read.renamedTo ?? present.name } : read;
+
+  /** Asked at the last moment, since another repo may have taken the name while the write waited. */
+  async function target(): Promise<string> {
+    present.name = await repos.presentName(present);
+    if (inScope(allowed, present.name)) return issuePath(present.name, number);
+    throw new SourceError("forbidden", `${present.name} is outside ALLOWED_REPOS. Add it there to have issues closed.`);
   }
+  const patch = (): Promise<Answer> =>
+    client.write("PATCH", target, { state: "closed", state_reason: "completed" }, signal);
 
   if (unlessClosedSince === undefined) {
-    const answer = await patch(repo.name);
-    if (!isRedirect(answer)) return toIssueRead(client, repo, number, answer);
+    const answer = await patch();
+    if (!isRedirect(answer)) return withName(await toIssueRead(client, present, number, answer));
   }
 
   // A retry, or a redirect that may be a rename or a transfer: only a read tells whether to write.
-  const current = await readIssue(client, repo, number);
+  present.name = await repos.presentName(present);
+  const current = withName(await readIssue(client, present, number));
   if (current.kind !== "issue" || current.issue.state === "closed") return current;
-  const repoName = current.renamedTo ?? repo.name;
-  if (unlessClosedSince && (await wasClosedSince(client, issuePath(repoName, number), unlessClosedSince))) {
+  if (unlessClosedSince && (await wasClosedSince(client, issuePath(present.name, number), unlessClosedSince))) {
     return current;
   }
-  const answer = await patch(repoName);
-  if (isRedirect(answer)) throw new SourceError("unavailable", `${repoName}#${number} moved while being closed.`);
-  return toIssueRead(client, repo, number, answer);
+  const answer = await patch();
+  if (isRedirect(answer)) throw new SourceError("unavailable", `${present.name}#${number} moved while being closed.`);
+  return withName(await toIssueRead(client, present, number, answer));
 }
 
 /** False on a server that keeps no events. */

@@ -30,13 +30,15 @@ export function createGitHubSource({ allowedRepos, ...options }: GitHubSourceOpt
     remote: true,
     listRepos: repos.list,
     findRepo: repos.find,
+    presentName: repos.presentName,
     listOpenIssues: (repo, read) => listOpenIssues(client, repo, progressOf(repo), read),
     listChanges: (repo, read) => listChanges(client, repo, progressOf(repo), read),
     readIssue: (repo, number, read) => readIssue(client, repo, number, read),
     readComments: createCommentReader(client),
-    closeIssue: (repo, number, guard) => closeIssue(client, allowedRepos, repo, number, guard),
-    checkpoint: (repo) => toCheckpoint(progressOf(repo)),
+    closeIssue: (repo, number, guard) => closeIssue({ client, repos, allowed: allowedRepos }, repo, number, guard),
+    checkpoint: (repo) => ({ ...toCheckpoint(progressOf(repo)), ...repos.checkpoint(repo) }),
     restore(repo, checkpoint) {
+      repos.restore(checkpoint);
       const progress = fromCheckpoint(checkpoint);
       if (progress) progressByRepo.set(repo.id, progress);
       else progressByRepo.delete(repo.id);

@@ -1,15 +1,28 @@
 import { LRUCache } from "lru-cache";
+import { z } from "zod";
 import type { Repo } from "../../types.ts";
 import { inScope, type RepoScope } from "../../util/repo-scope.ts";
 import { SourceError } from "../issue-source.ts";
 import { dataOf, type GitHubClient, ignoreNotFound } from "./api/client.ts";
-import { type PageCache, readAll } from "./api/pages.ts";
+import { type PageCache, pageMarkSchema, readAll } from "./api/pages.ts";
 import { isRepoName, repoPath } from "./paths.ts";
 import { type RepoPayload, repoPayload } from "./payloads.ts";
 
 const MAX_CACHED_LOOKUPS = 1000;
 
+const savedSchema = z.object({
+  listings: z.array(
+    z.tuple([z.string(), z.array(z.tuple([z.string(), pageMarkSchema.extend({ kept: z.array(repoPayload) })]))]),
+  ),
+  lookups: z.array(z.tuple([z.string(), z.object({ etag: z.string().optional(), repo: repoPayload })])),
+});
+const carrierSchema = z.object({ directory: savedSchema });
+
 export interface RepoDirectory {
+  presentName(repo: Repo): Promise<string>;
+  /** The ETags of the list of repos. They ride in the checkpoint of the first repo, and in no other. */
+  checkpoint(repo: Repo): z.infer<typeof carrierSchema> | undefined;
+  restore(checkpoint: unknown): void;
   list(): Promise<Repo[]>;
   find(name: string): Promise<Repo | undefined>;
   /** The entries of `ALLOWED_REPOS` that the last listing could not serve, and why. */
@@ -82,6 +95,26 @@ export function createRepoDirectory(client: GitHubClient, allowed: RepoScope): R
       const spelling = listed.find((repo) => repo.name.toLowerCase() === name.toLowerCase())?.name ?? name;
       const repo = await lookUp(spelling, false);
       return repo && !flawOf(repo) ? toRepo(repo) : undefined;
+    },
+    async presentName({ id, name }) {
+      const named = await lookUp(name, false);
+      if (named && String(named.id) === id) return named.full_name;
+      return dataOf(await client.get(`/repositories/${id}`), repoPayload).full_name;
+    },
+    checkpoint({ id }) {
+      if (id !== listed[0]?.id) return undefined;
+      const directory: z.infer<typeof savedSchema> = { listings: [], lookups: [] };
+      for (const [path, pages] of listings) directory.listings.push([path, [...pages]]);
+      for (const name of exactNames) {
+        const lookup = lookups.peek(name.toLowerCase());
+        if (lookup) directory.lookups.push([name.toLowerCase(), lookup]);
+      }
+      return { directory };
+    },
+    restore(checkpoint) {
+      const saved = carrierSchema.safeParse(checkpoint).data?.directory;
+      for (const [path, pages] of saved?.listings ?? []) listings.set(path, new Map(pages));
+      for (const [name, lookup] of saved?.lookups ?? []) lookups.set(name, lookup);
     },
     problems: () => problems,
   };

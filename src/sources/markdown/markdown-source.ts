@@ -110,6 +110,7 @@ export function createMarkdownSource({ dir, allowedRepos, clock }: MarkdownSourc
     identity: root,
     remote: false,
     listRepos: async () => (allowed ? [own] : []),
+    presentName: async (repo) => repo.name,
     findRepo: async (name) => (allowed && name.toLowerCase() === repoName.toLowerCase() ? own : undefined),
     async *listOpenIssues(repo): AsyncIterable<IssuePage> {
       const issues = await afterLook(repo, undefined, openIssues);

@@ -41,11 +41,11 @@ export interface GitHubClient {
   get(target: string, options?: GetOptions): Promise<Answer>;
   /**
    * Paced, never retried and never redirected: only the caller knows whether the new place is the same thing. It is
-   * not sent if `wanted` is aborted before its turn.
+   * not sent if `wanted` is aborted before its turn. A function as `target` is called when that turn has come.
    */
   write(
     method: Exclude<Outgoing["method"], "GET">,
-    target: string,
+    target: string | (() => Promise<string>),
     body?: unknown,
     wanted?: AbortSignal,
   ): Promise<Answer>;
@@ -107,9 +107,11 @@ export function createClient({ token, apiUrl, clock, writesPerMinute }: ClientOp
     },
     async write(method, target, body, wanted) {
       refuseIfLimited();
-      return pacer.run(() => {
+      return pacer.run(async () => {
         wanted?.throwIfAborted();
-        return send(urlOf(target), { method, body });
+        const url = urlOf(typeof target === "string" ? target : await target());
+        wanted?.throwIfAborted();
+        return send(url, { method, body });
       });
     },
     status: () => ({
