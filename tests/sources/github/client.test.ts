@@ -97,7 +97,7 @@ test("a caller's request passes a queue of background ones", async () => {
 test("writes go one at a time, ten at once and then at the set pace", async () => {
   const { github, clock, source, repo } = await setUp({ issues: 13, writesPerMinute: 12 });
   const start = clock.now();
-  const hold = github.fault({ kind: "hold" }, { times: 1 });
+  const hold = github.fault({ kind: "hold" }, { times: 1, when: ({ method }) => method === "PATCH" });
   const closes = range(1, 12).map((number) => source.closeIssue(repo, number));
   const tooFarOff = await failureOf(source.closeIssue(repo, 13));
   expect(tooFarOff).toMatchObject({ fault: "rate_limited", retryAt: start + 15_000 });

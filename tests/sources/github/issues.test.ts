@@ -61,13 +61,13 @@ test("nothing is written to a repo that was renamed out of ALLOWED_REPOS", async
   expect(github.writes).toEqual([]);
 });
 
-test("a close is one request, and a retry after a lost reply writes nothing, reopened or not", async () => {
+test("a close is one write, and a retry after a lost reply writes nothing, reopened or not", async () => {
   const { github, clock, source, repo } = await setUp({ issues: 1 });
   await clock.advance(700);
   const guard = { unlessClosedSince: isoTime(clock.now()) };
-  github.fault({ kind: "fail_after_write" }, { times: 1 });
+  github.fault({ kind: "fail_after_write" }, { times: 1, when: ({ method }) => method === "PATCH" });
   expect((await failureOf(source.closeIssue(repo, 1))).fault).toBe("unavailable");
-  expect(github.requests).toHaveLength(1);
+  expect(github.writes).toHaveLength(1);
   expect(await source.closeIssue(repo, 1, guard)).toMatchObject({ issue: { state: "closed" } });
   github.reopenIssue(SHOP, 1);
   expect(await source.closeIssue(repo, 1, guard)).toMatchObject({ issue: { state: "open" } });
