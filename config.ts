@@ -65,7 +65,16 @@ const commaList = z.string().transform((text) =>
     .filter(Boolean),
 );
 
-export const repoPatterns = commaList.pipe(z.array(z.string().regex(/^[\w.-]+\/([\w.-]+|\*)$/)).min(1));
+export const REPO_PATTERN = /^[\w.-]+\/([\w.-]+|\*)$/;
+const repoPatterns = commaList.pipe(z.array(z.string().max(200).regex(REPO_PATTERN)).min(1).max(1_000));
+
+export const TOOLSETS = ["core", "all"] as const;
+export type Toolset = (typeof TOOLSETS)[number];
+const toolsetList = z
+  .string()
+  .toLowerCase()
+  .pipe(commaList)
+  .pipe(z.array(z.enum(TOOLSETS)).min(1));
 
 export const settingsSchema = z.object({
   GITHUB_TOKEN: secret("The GitHub token. Without it, GH_TOKEN is used, and then `gh auth token`."),
@@ -89,6 +98,19 @@ export const settingsSchema = z.object({
   ),
   API_KEY: secret("The admin key for HTTP, sent as `Authorization: Bearer` or `X-API-Key`."),
   ALLOW_UNAUTHENTICATED: flag(false, "Listen beyond loopback with no key."),
+  TLS_CERT_FILE: path("A PEM certificate chain. With TLS_KEY_FILE, the daemon serves HTTPS."),
+  TLS_KEY_FILE: path("The certificate's PEM private key."),
+  ISSUECOMMAND_URL: setting(
+    httpUrl.optional(),
+    "an http or https URL",
+    "Attach to this daemon on another machine, with API_KEY as the key. Such a copy needs no GitHub token and never hosts.",
+  ),
+  TOOLSETS: setting(
+    toolsetList.prefault("core"),
+    `any of ${TOOLSETS.join(", ")}, comma-separated`,
+    "The tools that an MCP client sees.",
+  ),
+  MAX_CLAIMS_PER_AGENT: whole(0, 0, 1_000_000, "How many active claims one agent_id may hold. 0 for no limit."),
   CLAIM_TIMEOUT_MINUTES: amount("minutes", 120, "above 0", "A claim with no update for this long turns stale."),
   STALE_AUTO_RELEASE_MINUTES: amount(
     "minutes",
@@ -113,3 +135,5 @@ export const settingsSchema = z.object({
 });
 
 export type Settings = z.infer<typeof settingsSchema>;
+
+export const DEFAULT_SETTINGS: Settings = settingsSchema.parse({});

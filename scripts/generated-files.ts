@@ -1,4 +1,4 @@
-import { settingNotes, settingsSchema } from "../config.ts";
+import { DEFAULT_SETTINGS, settingNotes, settingsSchema } from "../config.ts";
 import { CATALOGUE } from "../src/operations/catalogue.ts";
 import { type Property, plainSchemaOf } from "../src/operations/json-schema.ts";
 import type { Operation } from "../src/operations/operation.ts";
@@ -10,7 +10,7 @@ export function generatedFiles(): Record<string, string> {
 }
 
 function settings(): { name: string; fallback: string; takes: string; meaning: string }[] {
-  const defaults: Record<string, unknown> = settingsSchema.parse({});
+  const defaults: Record<string, unknown> = DEFAULT_SETTINGS;
   return Object.entries(settingsSchema.shape).map(([name, schema]) => {
     const notes = settingNotes.get(schema);
     if (!notes) throw new Error(`${name} has no notes.`);
@@ -40,12 +40,13 @@ function typeOf({ type, enum: options, items }: Property): string {
   return options?.map(code).join(", ") ?? (items ? `list of ${items.type}` : type);
 }
 
-function section({ name, description, toolset, route, input }: Operation): string {
+function section({ name, description, toolset, role, route, input }: Operation): string {
   const { properties, required = [] } = plainSchemaOf(input);
   const query = route.whenQueryHas === undefined ? "" : `?${route.whenQueryHas}=`;
   const facts = [
     code(`${route.method} ${route.path}${query}`),
     toolset ? `toolset ${code(toolset)}` : "not an MCP tool",
+    `role ${code(role)}`,
   ];
   const rows = Object.entries(properties).map(([argument, property]) => [
     code(argument),

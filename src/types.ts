@@ -50,3 +50,10 @@ export function splitIssueKey(key: string): { repoId: string; number: number } {
   const hash = key.lastIndexOf("#");
   return { repoId: key.slice(0, hash), number: Number(key.slice(hash + 1)) };
 }
+
+const INSIDERS = ["OWNER", "MEMBER", "COLLABORATOR"];
+
+/** Whether a stranger wrote it. A file in the user's own folder has no association, and is trusted. */
+export function isOutsider({ author_association }: { author_association?: string }): boolean {
+  return author_association !== undefined && !INSIDERS.includes(author_association.toUpperCase());
+}

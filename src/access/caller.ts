@@ -1,13 +1,35 @@
-import type { RepoScopes } from "../util/repo-scope.ts";
+import { z } from "zod";
+
+export const ROLES = ["viewer", "agent", "admin"] as const;
+export type Role = (typeof ROLES)[number];
+
+export const callerSchema = z.object({
+  transport: z.enum(["stdio", "mcp", "sse", "rest", "cli"]),
+  role: z.enum(ROLES),
+  /** The name of its key, if it came with a named one. Names are never used twice. */
+  key: z.string().optional(),
+  /** The repos that it may see and touch, besides the daemon's own limit. */
+  scopes: z
+    .array(z.array(z.string().max(200)).max(1_000).readonly())
+    .max(4)
+    .readonly(),
+  /** Set on transports that have a lasting connection. */
+  connection: z.string().max(100).optional(),
+});
 
 /** Who is calling, as the transport has established it. */
-export interface Caller {
-  transport: "stdio" | "rest";
-  /** The repos that it may see and touch, besides the daemon's own limit. */
-  scopes: RepoScopes;
+export type Caller = z.infer<typeof callerSchema>;
+
+export function hasRole(caller: Caller, needed: Role): boolean {
+  return ROLES.indexOf(caller.role) >= ROLES.indexOf(needed);
+}
+
+/** An `agent` key can change only the claims that were made with it. */
+export function mayChange(caller: Caller, claim: { internal: { key?: string } }): boolean {
+  return caller.role === "admin" || (caller.role === "agent" && claim.internal.key === caller.key);
 }
 
 /** A model reads the reply, and pays for every byte. */
-export function wantsSmallReplies(caller: Caller): boolean {
-  return caller.transport !== "rest";
+export function wantsSmallReplies({ transport }: Caller): boolean {
+  return transport !== "rest" && transport !== "cli";
 }

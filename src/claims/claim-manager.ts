@@ -17,7 +17,7 @@ export interface GrantRequest {
   agentId: string;
   repo: Repo;
   issue: { number: number; title: string };
-  requestId?: string;
+  origin: Pick<Claim["internal"], "request_id" | "key" | "connection">;
   /** Asked under the issue's mutex, since the world may have moved while the caller waited for it. */
   objection?: (held: Claim | undefined) => Refusal | undefined;
 }
@@ -26,17 +26,21 @@ export interface StatusUpdate {
   status: ClaimStatus;
   prUrl?: string;
   note?: string;
+  callId?: string;
 }
 
 /** Every change to an issue's claim is decided and stored under that issue's mutex, so it has one holder at most. */
 export class ClaimManager {
   private readonly issues = new KeyedMutex();
   private readonly requests = new KeyedMutex();
+  /** By agent: grants that are being stored, which count towards its limit. */
+  private readonly granting = new Map<string, number>();
   private readonly companions: Companion[] = [];
 
   constructor(
     private readonly store: StateStore,
     private readonly clock: Clock,
+    private readonly maxClaimsPerAgent = 0,
   ) {}
 
   accompany(companion: Companion): void {
@@ -71,6 +75,8 @@ export class ClaimManager {
         const claim = held.status === "stale" ? await this.save(withStatus(held, workStatus(held), now)) : held;
         return { ok: true, claim, alreadyYours: true };
       }
+      const limit = this.refuseOverLimit(agentId);
+      if (limit) return limit;
       const claim: Claim = {
         claim_id: crypto.randomUUID(),
         agent_id: agentId,
@@ -81,20 +87,31 @@ export class ClaimManager {
         claimed_at: now,
         last_updated: now,
         status_history: [{ status: "claimed", timestamp: now }],
-        internal: { repo_id: repo.id, request_id: request.requestId },
+        internal: { repo_id: repo.id, ...request.origin },
       };
-      return { ok: true, claim: await this.save(claim), alreadyYours: false };
+      this.countGranting(agentId, 1);
+      await this.save(claim).finally(() => this.countGranting(agentId, -1));
+      return { ok: true, claim, alreadyYours: false };
     });
   }
 
-  update(known: Claim, { status, prUrl, note }: StatusUpdate): Promise<Outcome<{ claim: Claim }>> {
+  refuseOverLimit(agentId: string): Refusal | undefined {
+    const limit = this.maxClaimsPerAgent;
+    if (limit === 0 || this.store.state.claimsOf(agentId).size + (this.granting.get(agentId) ?? 0) < limit)
+      return undefined;
+    const message = `An agent may hold ${limit} at a time. Call get_my_claims, and finish or release one first.`;
+    return refuse("claim_limit", message, { limit });
+  }
+
+  update(known: Claim, { status, prUrl, note, callId }: StatusUpdate): Promise<Outcome<{ claim: Claim }>> {
     return this.withClaim(known, async (claim) => {
+      if (callId !== undefined && claim.internal.last_call === callId) return { ok: true, claim };
       // The daemon often sees the merge before the agent reports it.
       if (claim.status === "closed" && (status === "closed" || status === "pr_merged")) return { ok: true, claim };
       if (hasEnded(claim)) return claimEnded(claim);
       const next = status === "stale" && claim.status === "stale" ? workStatus(claim) : status;
       if (!allowedStatuses(claim).includes(next)) return invalidTransition(claim, next);
-      const updated = { ...claim, pr_url: prUrl ?? claim.pr_url };
+      const updated = { ...byCall(claim, callId), pr_url: prUrl ?? claim.pr_url };
       if (next === "pr_submitted" && updated.pr_url === undefined) {
         return refuse("invalid_input", "pr_url: pr_submitted needs the pull request's URL.", { field: "pr_url" });
       }
@@ -105,11 +122,12 @@ export class ClaimManager {
     });
   }
 
-  release(known: Claim, reason?: string): Promise<Outcome<{ claim: Claim }>> {
+  release(known: Claim, reason?: string, callId?: string): Promise<Outcome<{ claim: Claim }>> {
     return this.withClaim(known, async (claim) => {
       if (claim.status === "released") return { ok: true, claim };
       if (hasEnded(claim)) return claimEnded(claim);
-      return { ok: true, claim: await this.save(ended(claim, "released", "caller", this.timestamp(), reason)) };
+      const released = ended(byCall(claim, callId), "released", "caller", this.timestamp(), reason);
+      return { ok: true, claim: await this.save(released) };
     });
   }
 
@@ -136,6 +154,12 @@ export class ClaimManager {
     return isoTime(this.clock.now());
   }
 
+  private countGranting(agentId: string, change: number): void {
+    const count = (this.granting.get(agentId) ?? 0) + change;
+    if (count === 0) this.granting.delete(agentId);
+    else this.granting.set(agentId, count);
+  }
+
   /** Runs `task` under the issue's mutex, with the claim as it is by then. */
   private withClaim<T>(known: Claim, task: (claim: Claim) => Promise<T>): Promise<T> {
     if (hasEnded(known)) return task(known);
@@ -145,6 +169,10 @@ export class ClaimManager {
       return task(claim);
     });
   }
+}
+
+function byCall(claim: Claim, callId: string | undefined): Claim {
+  return { ...claim, internal: { ...claim.internal, last_call: callId } };
 }
 
 function eventType(claim: Claim, before: Claim | undefined): EventType {

@@ -35,6 +35,11 @@ export const claimSchema = claimRecordSchema.extend({
     repo_id: z.string(),
     /** The `request_id` that was granted this claim. */
     request_id: z.string().optional(),
+    /** The named key and the lasting connection through which it was made. */
+    key: z.string().optional(),
+    connection: z.string().optional(),
+    /** The call that last changed it, which a retry after a takeover must not repeat. */
+    last_call: z.string().optional(),
     /** While stale: the status to go back to, and how long the daemon has watched it be stale. */
     stale: z.object({ from: status, watched_ms: z.number() }).optional(),
     /** Who ended it: a caller, the auto-release, or what the source showed. */

@@ -25,10 +25,6 @@ export class State {
     return this.byId;
   }
 
-  get agentCount(): number {
-    return this.byAgent.size;
-  }
-
   claimOn(issueKey: string): Claim | undefined {
     return this.byIssue.get(issueKey);
   }
@@ -48,6 +44,14 @@ export class State {
 
   has(table: Table<unknown>, key: string): boolean {
     return this.tables.get(table.name)?.has(key) ?? false;
+  }
+
+  count(table: Table<unknown>): number {
+    return this.tables.get(table.name)?.size ?? 0;
+  }
+
+  rows<Row>(table: Table<Row>): [key: string, row: Row][] {
+    return [...(this.tables.get(table.name) ?? [])].map(([key, value]) => [key, table.schema.parse(value)]);
   }
 
   keys(table: Table<unknown>): string[] {

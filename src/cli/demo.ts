@@ -1,8 +1,9 @@
 import { cpSync, mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { type Host, PortTaken, startHost } from "../daemon/host.ts";
+import { type Host, startHost } from "../daemon/host.ts";
 import type { Platform } from "../daemon/platform.ts";
+import { PortTaken } from "../daemon/port-taken.ts";
 import { stopSignal } from "../daemon/process-life.ts";
 import { parseSettings, secretsOf, settingValues } from "../daemon/settings.ts";
 import { createLogger } from "../logger.ts";
@@ -17,7 +18,7 @@ export async function runDemo(platform: Platform): Promise<void> {
     const values = { ...settingValues(process.env, "."), ISSUES_DIR: folder, ALLOWED_REPOS: undefined };
     const settings = parseSettings(values);
     const logger = createLogger({ level: settings.LOG_LEVEL, descriptor: 2, secrets: secretsOf(settings) });
-    const options = { ...platform, settings, logger, stateFile: join(folder, "state.json") };
+    const options = { ...platform, settings, logger, kind: "daemon" as const, stateFile: join(folder, "state.json") };
     const host = await startHost(options).catch((error: unknown) => {
       if (!(error instanceof PortTaken) || "HTTP_PORT" in values) throw error;
       return startHost({ ...options, settings: { ...settings, HTTP_PORT: 0 } });
@@ -31,19 +32,20 @@ export async function runDemo(platform: Platform): Promise<void> {
 }
 
 function tour({ http, services }: Host): string {
+  const url = http?.url;
   const curl = services.settings.API_KEY === undefined ? "curl -s" : 'curl -s -H "X-API-Key: $API_KEY"';
-  const update = `${curl} -X PATCH ${http.url}/api/claims/$CLAIM -d`;
+  const update = `${curl} -X PATCH ${url}/api/claims/$CLAIM -d`;
   return `
-IssueCommand is serving a sample backlog at ${http.url}
+IssueCommand is serving a sample backlog at ${url}
 In another terminal, take an issue from claim to close:
 
-  GRANT=$(${curl} ${http.url}/api/next -d '{"agent_id":"me"}'); echo "$GRANT"
+  GRANT=$(${curl} ${url}/api/next -d '{"agent_id":"me"}'); echo "$GRANT"
   CLAIM=$(printf %s "$GRANT" | cut -d '"' -f 6)
   ${update} '{"status":"in_progress"}'
   ${update} '{"status":"pr_submitted","pr_url":"https://example.com/acme/shop/pull/41"}'
   ${update} '{"status":"closed"}'
 
-To watch each step: ${curl} -N ${http.url}/sse
+To watch each step: ${curl} -N ${url}/sse
 Ctrl-C stops the demo and removes its files.
 `;
 }

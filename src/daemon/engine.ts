@@ -1,4 +1,5 @@
 import type { Settings } from "../../config.ts";
+import { KeyRing } from "../access/key-ring.ts";
 import { ClaimManager } from "../claims/claim-manager.ts";
 import type { ClaimEvent } from "../claims/events.ts";
 import type { StateStore } from "../claims/state-store.ts";
@@ -38,7 +39,7 @@ export interface Engine {
 /** Wires the claim manager, the mirror and the sync together over one source and one store. */
 export function createEngine({ settings, source, store, mirrorCache, clock, logger }: EngineParts): Engine {
   const allowed = settings.ALLOWED_REPOS;
-  const claims = new ClaimManager(store, clock);
+  const claims = new ClaimManager(store, clock, settings.MAX_CLAIMS_PER_AGENT);
   const mirror = new Mirror();
   const queue = new Queue(mirror, store.state);
   const reconciler = new Reconciler(mirror, claims, store, allowed);
@@ -53,6 +54,8 @@ export function createEngine({ settings, source, store, mirrorCache, clock, logg
     directory: new RepoDirectory({ ...parts, syncer }),
     freshness: new Freshness(reader, clock, settings.FRESHNESS_SECONDS * 1000),
     outbox: new Outbox(parts),
+    keys: new KeyRing(store, clock),
+    connections: new Set(),
     problems: new Map(),
   };
   claims.accompany(completionCompanion(store.state, mirror, settings.AUTO_CLOSE_ISSUES));

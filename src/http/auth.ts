@@ -1,23 +1,44 @@
-import { createHash, timingSafeEqual } from "node:crypto";
-import type { MiddlewareHandler } from "hono";
+import type { Context, MiddlewareHandler } from "hono";
+import type { Gate } from "../access/gate.ts";
+import { isLoopback } from "../util/loopback.ts";
 import { refuse } from "../util/refusal.ts";
 import type { HttpEnv } from "./http-env.ts";
 import { respond } from "./respond.ts";
 
-/** Digests are all one length, so the comparison takes the same time whatever was sent. */
-function digest(key: string): Buffer {
-  return createHash("sha256").update(key).digest();
+export function offeredKey(c: Context<HttpEnv>): string | undefined {
+  return c.req.header("authorization")?.match(/^bearer +(.+)$/i)?.[1] ?? c.req.header("x-api-key");
 }
 
-export function authenticate(apiKey: string | undefined): MiddlewareHandler<HttpEnv> {
-  const expected = apiKey === undefined ? undefined : digest(apiKey);
+export function authenticate(gate: Gate): MiddlewareHandler<HttpEnv> {
   return async (c, next) => {
-    const offered = c.req.header("authorization")?.match(/^bearer +(.+)$/i)?.[1] ?? c.req.header("x-api-key");
-    if (expected && !timingSafeEqual(digest(offered ?? ""), expected)) {
-      const refusal = refuse("unauthorized", "Send a valid key as `Authorization: Bearer` or `X-API-Key`.");
-      return respond(refusal, { headers: { "www-authenticate": "Bearer" } });
-    }
-    c.set("caller", { transport: "rest", scopes: [] });
+    const admitted = gate.admit(offeredKey(c), () => c.env.requestIP(c.req.raw)?.address ?? "");
+    if (!admitted.ok) return respond(admitted);
+    c.set("caller", { transport: "rest", ...admitted.rights });
     return next();
   };
+}
+
+/** With no key to stop it, any web page could drive the daemon: directly, or by pointing its own name at loopback. */
+export function refuseWebPages(gate: Gate, boundTo: string): MiddlewareHandler<HttpEnv> {
+  const loopbackOnly = isLoopback(boundTo);
+  return async (c, next) => {
+    if (gate.needsKey) return next();
+    const host = c.req.header("host") ?? "";
+    const origin = c.req.header("origin");
+    if (loopbackOnly && !isLoopback(host.replace(/:\d+$/, ""))) return foreign("Host");
+    return origin === undefined || isOwnOrigin(origin, host) ? next() : foreign("Origin");
+  };
+}
+
+function isOwnOrigin(origin: string, host: string): boolean {
+  const page = URL.parse(origin);
+  const own = page && URL.parse(`${page.protocol}//${host}`);
+  if (!page || !own || page.port !== own.port) return false;
+  return page.hostname === own.hostname || (isLoopback(page.hostname) && isLoopback(own.hostname));
+}
+
+function foreign(header: string): Response {
+  return respond(
+    refuse("forbidden", `This daemon has no key, so it refuses a foreign ${header}. Set API_KEY to allow one.`),
+  );
 }

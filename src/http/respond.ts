@@ -1,13 +1,19 @@
 import { HTTP_STATUS, type Reply } from "../util/refusal.ts";
 
+/** By this, another copy knows that the program on its port is IssueCommand. */
+export const SERVER_NAME = "IssueCommand";
+
 const JSON_HEADERS = {
   "content-type": "application/json; charset=utf-8",
   "x-content-type-options": "nosniff",
   "cache-control": "no-store",
+  server: SERVER_NAME,
 };
 
 export function respond(reply: Reply, options?: { status?: number; headers?: Record<string, string> }): Response {
   const status = options?.status ?? (reply.ok ? 200 : HTTP_STATUS[reply.reason]);
-  const headers = options?.headers ? { ...JSON_HEADERS, ...options.headers } : JSON_HEADERS;
+  const headers: Record<string, string> = { ...JSON_HEADERS, ...options?.headers };
+  if (status === 401) headers["www-authenticate"] = "Bearer";
+  if (status === 429) headers["retry-after"] = String(reply.retry_after ?? 10);
   return new Response(JSON.stringify(reply), { status, headers });
 }

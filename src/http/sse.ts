@@ -1,13 +1,14 @@
 import type { Context } from "hono";
 import { z } from "zod";
+import type { Gate } from "../access/gate.ts";
 import type { ClaimEvent, EventStream } from "../claims/events.ts";
-import { agentId, repo } from "../operations/fields.ts";
+import { agentId, repo, toolsets } from "../operations/fields.ts";
 import { parseInput } from "../operations/input.ts";
 import { type Clock, isoTime, repeat } from "../util/clock.ts";
-import { refuse } from "../util/refusal.ts";
+import { type Outcome, refuse } from "../util/refusal.ts";
 import { inScope, inScopes, type RepoScope } from "../util/repo-scope.ts";
+import { offeredKey } from "./auth.ts";
 import type { HttpEnv } from "./http-env.ts";
-import { respond } from "./respond.ts";
 import { frame, Watcher } from "./watcher.ts";
 
 export const MAX_STREAMS = 2_000;
@@ -16,29 +17,30 @@ const KEEP_ALIVE_MS = 10_000;
 const KEEP_ALIVE = Buffer.from(": keep-alive\n\n");
 const STREAM_HEADERS = { "content-type": "text/event-stream", "cache-control": "no-store", "x-accel-buffering": "no" };
 
-const querySchema = z.object({ repo: repo.optional(), agent_id: agentId.optional() });
+const streamQuery = z.object({ repo: repo.optional(), agent_id: agentId.optional(), toolsets });
+
+export type OpenStream = Outcome<{ watcher: Watcher; response: Response }>;
 
 /** The open event streams. */
 export class Streams {
-  private readonly watchers = new Set<Watcher>();
+  /** Each with the key that it came with. */
+  private readonly watchers = new Map<Watcher, string | undefined>();
   private readonly stops: (() => void)[];
   private wakeScheduled = false;
 
   constructor(
     private readonly events: EventStream,
+    private readonly gate: Gate,
     private readonly clock: Clock,
     private readonly allowed: RepoScope,
   ) {
     this.stops = [events.listen(() => this.wakeSoon()), repeat(clock, KEEP_ALIVE_MS, () => this.tend())];
   }
 
-  open(c: Context<HttpEnv>): Response {
-    const query = parseInput(querySchema, c.req.query());
-    if (!query.ok) return respond(query);
-    if (this.watchers.size >= MAX_STREAMS) {
-      const refusal = refuse("rate_limited", `${MAX_STREAMS} streams are open, which is the limit. Try again later.`);
-      return respond(refusal, { headers: { "retry-after": "10" } });
-    }
+  /** A stream of the events that the request asks for and its caller may see. */
+  openForEvents(c: Context<HttpEnv>): OpenStream {
+    const query = parseInput(streamQuery, c.req.query());
+    if (!query.ok) return query;
     const { repo: wantedRepo, agent_id } = query.input;
     const { scopes } = c.var.caller;
     const wants = ({ claim }: ClaimEvent): boolean =>
@@ -49,24 +51,40 @@ export class Streams {
     const { lastId } = this.events;
     const seen = Number(c.req.header("last-event-id") || lastId);
     const resumable = seen === lastId || this.events.get(seen + 1) !== undefined;
+    const opened = this.open(c, wants, resumable ? seen : lastId);
+    const reset = { type: "reset", timestamp: isoTime(this.clock.now()) };
+    if (opened.ok && !resumable) opened.watcher.send(frame("reset", JSON.stringify(reset), lastId));
+    return opened;
+  }
+
+  open(c: Context<HttpEnv>, wants: (event: ClaimEvent) => boolean, after = this.events.lastId): OpenStream {
+    if (this.watchers.size >= MAX_STREAMS) {
+      return refuse("rate_limited", `${MAX_STREAMS} streams are open, which is the limit. Try again later.`);
+    }
     const request = c.req.raw;
-    const watcher = new Watcher(this.events, resumable ? seen : lastId, wants, () => {
+    const watcher = new Watcher(this.events, after, wants);
+    this.watchers.set(watcher, offeredKey(c));
+    watcher.ended.listen(() => {
       this.watchers.delete(watcher);
       // A stalled socket would otherwise wait for ever to send its last bytes.
       c.env.timeout(request, 1);
     });
-    this.watchers.add(watcher);
     c.env.timeout(request, 0);
+    // A HEAD request's body is never read, so nothing else would end it.
+    if (c.req.method === "HEAD") setImmediate(() => watcher.end());
     // Headers go out with the first bytes.
     watcher.send(KEEP_ALIVE);
-    const reset = { type: "reset", timestamp: isoTime(this.clock.now()) };
-    if (!resumable) watcher.send(frame("reset", JSON.stringify(reset), lastId));
-    return new Response(watcher.stream, { headers: STREAM_HEADERS });
+    return { ok: true, watcher, response: new Response(watcher.stream, { headers: STREAM_HEADERS }) };
+  }
+
+  /** Ends the streams whose key, or lack of one, would no longer be let in. */
+  reauthenticate(): void {
+    for (const [watcher, key] of this.watchers) if (!this.gate.rightsOf(key)) watcher.end();
   }
 
   close(): void {
     for (const stop of this.stops) stop();
-    for (const watcher of this.watchers) watcher.end();
+    for (const watcher of this.watchers.keys()) watcher.end({ flush: true });
   }
 
   /** All the events of one commit go out in one write. */
@@ -75,12 +93,12 @@ export class Streams {
     this.wakeScheduled = true;
     setImmediate(() => {
       this.wakeScheduled = false;
-      for (const watcher of this.watchers) watcher.wake();
+      for (const watcher of this.watchers.keys()) watcher.wake();
     });
   }
 
   private tend(): void {
-    for (const watcher of this.watchers) {
+    for (const watcher of this.watchers.keys()) {
       if (watcher.isLeftBehind) watcher.end();
       else if (watcher.isIdle) watcher.send(KEEP_ALIVE);
     }

@@ -1,6 +1,9 @@
 import type { ClaimEvent, EventStream } from "../claims/events.ts";
+import { Signal } from "../util/signal.ts";
 
 const FRAMES_PER_CHUNK = 200;
+/** A reader with this many frames of its own unread has stopped reading. */
+const MAX_EXTRAS = 1_000;
 const frames = new WeakMap<ClaimEvent, Buffer>();
 
 /** JSON holds no line break, so no text of a user's can start another field. */
@@ -22,6 +25,7 @@ function frameOf(event: ClaimEvent): Buffer {
  */
 export class Watcher {
   readonly stream: ReadableStream<Uint8Array>;
+  readonly ended = new Signal<[]>();
   private readonly extras: Buffer[] = [];
   private controller?: ReadableStreamDefaultController<Uint8Array>;
   private wakeUp?: () => void;
@@ -31,7 +35,6 @@ export class Watcher {
     private readonly events: EventStream,
     private lastSent: number,
     private readonly wants: (event: ClaimEvent) => boolean,
-    private readonly onEnd: () => void,
   ) {
     this.stream = new ReadableStream({
       start: (controller) => {
@@ -56,7 +59,7 @@ export class Watcher {
   }
 
   send(extra: Buffer): void {
-    this.extras.push(extra);
+    if (this.extras.push(extra) > MAX_EXTRAS) this.end();
     this.wake();
   }
 
@@ -65,27 +68,35 @@ export class Watcher {
     this.wakeUp = undefined;
   }
 
-  end(): void {
+  /** With `flush`, what is due to it goes out first. */
+  end({ flush = false } = {}): void {
     if (!this.open) return;
     this.open = false;
+    const due = flush ? this.takeDue(Number.POSITIVE_INFINITY) : undefined;
+    if (due) this.controller?.enqueue(due);
     this.controller?.close();
     this.wake();
-    this.onEnd();
+    this.ended.emit();
   }
 
   private async pull(controller: ReadableStreamDefaultController<Uint8Array>): Promise<void> {
     while (this.open) {
       if (this.isLeftBehind) return this.end();
-      const chunk = this.extras.splice(0);
-      for (let event = this.next(); event && chunk.length < FRAMES_PER_CHUNK; event = this.next()) {
-        this.lastSent = event.id;
-        if (this.wants(event)) chunk.push(frameOf(event));
-      }
-      if (chunk.length > 0) return controller.enqueue(Buffer.concat(chunk));
+      const due = this.takeDue(FRAMES_PER_CHUNK);
+      if (due) return controller.enqueue(due);
       await new Promise<void>((resolve) => {
         this.wakeUp = resolve;
       });
     }
+  }
+
+  private takeDue(limit: number): Buffer | undefined {
+    const chunk = this.extras.splice(0);
+    for (let event = this.next(); event && chunk.length < limit; event = this.next()) {
+      this.lastSent = event.id;
+      if (this.wants(event)) chunk.push(frameOf(event));
+    }
+    return chunk.length > 0 ? Buffer.concat(chunk) : undefined;
   }
 
   private next(): ClaimEvent | undefined {

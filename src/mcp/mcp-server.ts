@@ -1,5 +1,6 @@
 import { Server } from "@modelcontextprotocol/sdk/server/index.js";
 import { CallToolRequestSchema, ErrorCode, ListToolsRequestSchema, McpError } from "@modelcontextprotocol/sdk/types.js";
+import type { Toolset } from "../../config.ts";
 import type { Caller } from "../access/caller.ts";
 import { CATALOGUE } from "../operations/catalogue.ts";
 import type { Invoke } from "../operations/operation.ts";
@@ -13,9 +14,17 @@ const INSTRUCTIONS = `IssueCommand gives each issue to one agent at a time.
 4. Before stale_at, repeat your status as a heartbeat.
 5. If you cannot finish, release_issue with the reason. On claim_ended, stop work.`;
 
+export interface McpSession {
+  invoke: Invoke;
+  caller: Caller;
+  toolsets: readonly Toolset[];
+}
+
 /** An MCP server for one caller. The low-level `Server` leaves input errors for the operations to word. */
-export function createMcpServer(invoke: Invoke, caller: Caller): Server {
-  const offered = CATALOGUE.filter((operation) => operation.toolset !== undefined);
+export function createMcpServer({ invoke, caller, toolsets }: McpSession): Server {
+  const offered = CATALOGUE.filter(
+    ({ toolset }) => toolset && (toolsets.includes(toolset) || toolsets.includes("all")),
+  );
   const server = new Server(
     { name: "issuecommand", version: VERSION },
     { capabilities: { tools: {} }, instructions: INSTRUCTIONS },

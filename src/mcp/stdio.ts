@@ -1,11 +1,20 @@
 import { StdioServerTransport } from "@modelcontextprotocol/sdk/server/stdio.js";
-import type { Caller } from "../access/caller.ts";
 import type { Invoke } from "../operations/operation.ts";
-import { createMcpServer } from "./mcp-server.ts";
+import { breathe, systemClock, within } from "../util/clock.ts";
+import { createMcpServer, type McpSession } from "./mcp-server.ts";
+
+/** For a script that writes its calls and closes stdin without waiting. */
+const LAST_ANSWERS_MS = 1_500;
 
 /** Serves MCP on stdin and stdout. Resolves when the client has gone. */
-export async function serveStdio(invoke: Invoke, caller: Caller): Promise<void> {
-  const server = createMcpServer(invoke, caller);
+export async function serveStdio(session: McpSession): Promise<void> {
+  const underWay = new Set<Promise<unknown>>();
+  const invoke: Invoke = (name, args, call) => {
+    const answer = session.invoke(name, args, call).finally(() => underWay.delete(answer));
+    underWay.add(answer);
+    return answer;
+  };
+  const server = createMcpServer({ ...session, invoke });
   const gone = Promise.withResolvers<void>();
   server.onclose = gone.resolve;
   // The SDK's transport notices neither.
@@ -13,4 +22,7 @@ export async function serveStdio(invoke: Invoke, caller: Caller): Promise<void> 
   process.stdout.on("error", () => gone.resolve());
   await server.connect(new StdioServerTransport());
   await gone.promise;
+  await breathe();
+  await within(systemClock, LAST_ANSWERS_MS, Promise.all(underWay));
+  await breathe();
 }

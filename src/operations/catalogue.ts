@@ -1,3 +1,4 @@
+import { addKey, listKeys, revokeKey } from "./admin/keys.ts";
 import { releaseIssue, updateClaimStatus } from "./core/change-claims.ts";
 import { getIssueDetails } from "./core/issue-details.ts";
 import { listOpenIssues, listRepos } from "./core/list-issues.ts";
@@ -21,6 +22,9 @@ export const CATALOGUE: readonly Operation[] = [
   systemHealth,
   getClaim,
   syncNow,
+  addKey,
+  listKeys,
+  revokeKey,
 ];
 
 export const OPERATIONS: ReadonlyMap<string, Operation> = new Map(CATALOGUE.map((entry) => [entry.name, entry]));

@@ -1,3 +1,4 @@
+import { mayChange } from "../access/caller.ts";
 import { type Claim, issueName } from "../claims/claim.ts";
 import { issueKey } from "../types.ts";
 import { type Outcome, refuse } from "../util/refusal.ts";
@@ -28,9 +29,10 @@ export async function claimByIssue(
   const repo = await storedRepo(repoName, context);
   if (!repo.ok) return repo;
   const { store } = context;
-  const claim =
-    store.state.claimOn(issueKey(repo.id, number)) ??
-    (await store.history({ repoId: repo.id, issueNumber: number, agentId, limit: 1 }))[0]?.claim;
+  const held = store.state.claimOn(issueKey(repo.id, number));
+  const last = (await store.history({ repoId: repo.id, issueNumber: number, agentId, limit: 1 }))[0]?.claim;
+  const isRetry = context.id !== undefined && last?.internal.last_call === context.id;
+  const claim = isRetry ? last : (held ?? last);
   if (claim) return { ok: true, claim };
   return refuse("claim_not_found", `Nobody holds ${repoName}#${number}. Call get_my_claims to see your claims.`);
 }
@@ -51,9 +53,12 @@ export async function storedRepo(name: string, context: Context): Promise<Outcom
 }
 
 /** Lets a claim through only if the caller may change it. */
-export function changeable(found: Found, agentId: string | undefined): Found {
-  if (!found.ok || agentId === undefined || agentId === found.claim.agent_id) return found;
+export function changeable(found: Found, agentId: string | undefined, { caller }: Context): Found {
+  if (!found.ok) return found;
   const { claim } = found;
+  if (!mayChange(caller, claim))
+    return refuse("forbidden", "That claim was made with another key, so yours cannot change it.");
+  if (agentId === undefined || agentId === claim.agent_id) return found;
   const message = `The claim on ${issueName(claim)} is ${claim.agent_id}'s. Call get_my_claims to see yours.`;
   return refuse("not_owner", message, { owner_agent_id: claim.agent_id });
 }

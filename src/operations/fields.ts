@@ -1,4 +1,6 @@
 import { z } from "zod";
+import { TOOLSETS } from "../../config.ts";
+import { REPO_NAME } from "../util/references.ts";
 
 export const LIMITS = { name: 200, note: 2_000, url: 2_000, filter: 1_000, cursor: 1_000, list: 10_000 };
 
@@ -18,13 +20,14 @@ export const agentId = text(LIMITS.name);
 export const claimId = text(LIMITS.name);
 export const issueNumber = wholeNumber(1, 2 ** 31 - 1);
 export const repo = z
-  .string("takes owner/name")
+  .string("takes owner/name, a URL or a git remote")
   .max(LIMITS.name)
-  .regex(/^\w[\w.-]*\/(?!\.\.?$)[\w.-]+$/)
+  .regex(REPO_NAME)
   .describe("owner/name");
+export const toolsets = z.array(oneOf(TOOLSETS)).optional();
 export const cursor = text(LIMITS.cursor).optional();
 export const paging = { limit: wholeNumber(1, LIMITS.list).optional(), cursor };
 export const issueFilters = {
-  label: text(LIMITS.filter).optional().describe("Comma-separated, all required"),
+  label: text(LIMITS.filter).optional().meta({ description: "Comma-separated, all required", commaList: true }),
   milestone: text(LIMITS.filter).optional(),
 };

@@ -1,4 +1,5 @@
 import type { Claim } from "../claims/claim.ts";
+import type { GrantRequest } from "../claims/claim-manager.ts";
 import { doneMarks } from "../queue/done-marks.ts";
 import type { Entry, Filter } from "../queue/entry.ts";
 import type { MirrorRepo } from "../queue/mirror.ts";
@@ -30,6 +31,8 @@ export async function grantNext(
   context: Context,
 ): Promise<Outcome<{ claim: Claim; warning?: string }>> {
   const { queue, directory, caller } = context;
+  const overLimit = context.claims.refuseOverLimit(request.agentId);
+  if (overLimit) return overLimit;
   const checks = new Checks(context);
   const incomplete = (): Refusal | undefined => (request.repo ? undefined : directory.incomplete(caller.scopes));
   // The best issue may be in a repo that is about to arrive.
@@ -41,8 +44,9 @@ export async function grantNext(
     if (check) {
       await check;
     } else if (entry) {
-      const claim = await queue.reserve(entry, () => tryGrant(entry, request, context));
-      if (claim) return { ok: true, claim, warning: incomplete() && "Some repos have not loaded yet." };
+      const granted = await queue.reserve(entry, () => tryGrant(entry, request, context));
+      if (granted)
+        return granted.ok ? { ...granted, warning: incomplete() && "Some repos have not loaded yet." } : granted;
     } else if (request.repo || lookedFurther) {
       return incomplete() ?? noReadyIssue(request, checks.repos, context);
     } else {
@@ -85,16 +89,20 @@ async function tryGrant(
   { key, repo, issue }: Entry,
   request: NextRequest,
   context: Context,
-): Promise<Claim | undefined> {
+): Promise<Outcome<{ claim: Claim }> | undefined> {
   const stillOpen = (): boolean => repo.issues.has(issue.number) && !context.store.state.has(doneMarks, key);
   const granted = await context.claims.grant({
     agentId: request.agentId,
-    requestId: request.requestId,
+    origin: originOf(request.requestId, context),
     repo,
     issue: { number: issue.number, title: titleOf(issue) },
     objection: () => (stillOpen() ? undefined : refuseAbsent(repo, issue.number, undefined)),
   });
-  return granted.ok && !granted.alreadyYours ? granted.claim : undefined;
+  return (granted.ok ? !granted.alreadyYours : granted.reason === "claim_limit") ? granted : undefined;
+}
+
+export function originOf(requestId: string | undefined, { caller }: Context): GrantRequest["origin"] {
+  return { request_id: requestId, key: caller.key, connection: caller.connection };
 }
 
 function noReadyIssue({ repo, filter }: NextRequest, checked: Set<MirrorRepo>, context: Context): Refusal {

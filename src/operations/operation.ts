@@ -1,11 +1,14 @@
 import type { z } from "zod";
-import type { Caller } from "../access/caller.ts";
-import type { Reply } from "../util/refusal.ts";
+import type { Toolset } from "../../config.ts";
+import { type Caller, hasRole, type Role } from "../access/caller.ts";
+import { type Reply, refuse } from "../util/refusal.ts";
 import { parseInput } from "./input.ts";
 import type { Services } from "./services.ts";
 
 export interface Call {
   caller: Caller;
+  /** The same on every try of one call, where the transport retries. */
+  id?: string;
   /** Aborted once the caller has gone. */
   signal?: AbortSignal;
 }
@@ -25,7 +28,9 @@ export interface Route {
 interface Description {
   name: string;
   /** An operation without one is not offered over MCP. */
-  toolset?: "core";
+  toolset?: Exclude<Toolset, "all">;
+  /** The least that a caller needs. By default `viewer` to read, and `agent` to write. */
+  role?: Role;
   description: string;
   /** `reads` changes nothing, `writes` only adds or moves on, `ends` ends or overwrites something. */
   effect: "reads" | "writes" | "ends";
@@ -33,24 +38,28 @@ interface Description {
 }
 
 /** The one declaration from which the MCP tool, the REST route and the reference page derive. */
-export interface Operation extends Description {
+export interface Operation<Needs = Context> extends Description {
+  role: Role;
   input: z.ZodObject;
-  run(args: unknown, context: Context): Promise<Reply> | Reply;
+  run: (args: unknown, context: Needs) => Promise<Reply> | Reply;
 }
 
 /** How a transport has an operation carried out. It never rejects. */
 export type Invoke = (name: string, args: unknown, call: Call) => Promise<Reply>;
 
-export function defineOperation<Input extends z.ZodObject>({
+export function defineOperation<Input extends z.ZodObject, Needs extends Call = Context>({
   handler,
   ...declaration
 }: Description & {
   input: Input;
-  handler(input: z.output<Input>, context: Context): Promise<Reply> | Reply;
-}): Operation {
+  handler(input: z.output<Input>, context: Needs): Promise<Reply> | Reply;
+}): Operation<Needs> {
+  const { name, effect, role = effect === "reads" ? "viewer" : "agent" } = declaration;
   return {
     ...declaration,
+    role,
     run(args, context) {
+      if (!hasRole(context.caller, role)) return refuse("forbidden", `${name} needs a key with the role ${role}.`);
       const parsed = parseInput(declaration.input, args);
       return parsed.ok ? handler(parsed.input, context) : parsed;
     },

@@ -1,8 +1,9 @@
 import { wantsSmallReplies } from "../access/caller.ts";
 import { type Claim, type ClaimRecord, issueName, keyOf, toRecord } from "../claims/claim.ts";
-import type { Issue } from "../types.ts";
+import { type Issue, isOutsider } from "../types.ts";
 import { isoTime } from "../util/clock.ts";
 import { cutText } from "../util/cut-text.ts";
+import { visibleText } from "../util/hidden-text.ts";
 import type { Success } from "../util/refusal.ts";
 import type { Context } from "./operation.ts";
 import { warningsOf } from "./warnings.ts";
@@ -15,17 +16,32 @@ const LABEL_CHARS = 50;
 const SMALL_RECORD_CHARS = 8_000;
 
 export function titleOf(issue: Issue): string {
-  return cutText(issue.title, TITLE_CHARS);
+  return cutText(visibleText(issue.title), TITLE_CHARS);
+}
+
+export interface Readable {
+  body: string;
+  untrusted?: true;
+  hidden_text_removed?: true;
+}
+
+/** An issue's or comment's body as a person sees it. Agents hold write access, so they are told how far to trust it. */
+export function readable(text: { title?: string; body: string; author_association?: string }): Readable {
+  const { title = "" } = text;
+  const body = visibleText(text.body);
+  const removed = body.length < text.body.length || visibleText(title).length < title.length;
+  return { body, untrusted: isOutsider(text) || undefined, hidden_text_removed: removed || undefined };
 }
 
 export function labelsOf(issue: Issue): string[] {
-  return issue.labels.slice(0, LABELS_SHOWN).map((label) => cutText(label, LABEL_CHARS, 2 * LABEL_CHARS));
+  return issue.labels.slice(0, LABELS_SHOWN).map((label) => cutText(visibleText(label), LABEL_CHARS, 2 * LABEL_CHARS));
 }
 
 /** All that an agent needs to start, with no second call. */
 export function showGrant(claim: Claim, context: Context, warnings: (string | undefined)[] = []): Success {
   const entry = context.queue.entry(keyOf(claim));
-  const body = cutText(entry?.issue.body ?? "", GRANT_BODY_CHARS, 2 * GRANT_BODY_CHARS);
+  const text = entry && readable(entry.issue);
+  const body = cutText(text?.body ?? "", GRANT_BODY_CHARS, 2 * GRANT_BODY_CHARS);
   return {
     ok: true,
     claim_id: claim.claim_id,
@@ -38,7 +54,9 @@ export function showGrant(claim: Claim, context: Context, warnings: (string | un
     labels: entry ? labelsOf(entry.issue) : [],
     priority: entry?.priority,
     body,
-    body_truncated: (entry && body.length < entry.issue.body.length) || undefined,
+    body_truncated: (text && body.length < text.body.length) || undefined,
+    untrusted: text?.untrusted,
+    hidden_text_removed: text?.hidden_text_removed,
     stale_at: isoTime(Date.parse(claim.last_updated) + context.settings.CLAIM_TIMEOUT_MINUTES * 60_000),
     warnings: warningsOf(
       ...warnings,

@@ -1,4 +1,5 @@
 import type { Settings } from "../../config.ts";
+import type { KeyRing } from "../access/key-ring.ts";
 import type { ClaimManager } from "../claims/claim-manager.ts";
 import type { StateStore } from "../claims/state-store.ts";
 import type { Logger } from "../logger.ts";
@@ -20,6 +21,9 @@ export interface Services {
   startedAt: number;
   store: StateStore;
   claims: ClaimManager;
+  keys: KeyRing;
+  /** The ids of the lasting connections that are open. */
+  connections: Set<string>;
   source: IssueSource;
   mirror: Mirror;
   queue: Queue;

@@ -1,3 +1,5 @@
+import { z } from "zod";
+
 /** Every reason for which a call is refused, with the HTTP status that carries it. */
 export const HTTP_STATUS = {
   no_ready_issue: 200,
@@ -16,6 +18,8 @@ export const HTTP_STATUS = {
   not_owner: 409,
   claim_ended: 409,
   invalid_transition: 409,
+  claim_limit: 409,
+  already_exists: 409,
   too_large: 413,
   rate_limited: 429,
   internal_error: 500,
@@ -40,6 +44,16 @@ export interface Success {
 
 export type Reply = Success | Refusal;
 export type Outcome<T> = ({ ok: true } & T) | Refusal;
+
+/** A reply from another copy. A reason that only a newer version knows is passed on as it is. */
+export const replySchema: z.ZodType<Reply> = z.union([
+  z.looseObject({ ok: z.literal(true) }),
+  z.looseObject({
+    ok: z.literal(false),
+    reason: z.custom<Reason>((reason) => typeof reason === "string"),
+    message: z.string(),
+  }),
+]);
 
 export function refuse(reason: Reason, message: string, details?: Record<string, unknown>): Refusal {
   return { ok: false, reason, message, ...details };

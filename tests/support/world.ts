@@ -29,6 +29,7 @@ export async function hostOn(github, settings = {}, { stateFile = join(tempDir()
     settings: parseSettings(values),
     stateFile,
     logger: silentLogger,
+    kind: "daemon",
   });
   onCleanup(host.stop);
   return { ...host, stateFile, api: api(host.http.url, values.API_KEY ? { "x-api-key": values.API_KEY } : {}) };

@@ -31,12 +31,13 @@ export const updateClaimStatus = defineOperation({
     agent_id: agentId.optional(),
   }),
   async handler(input, context) {
-    const found = changeable(await claimById(input.claim_id, context), input.agent_id);
+    const found = changeable(await claimById(input.claim_id, context), input.agent_id, context);
     if (!found.ok) return found;
     const updated = await context.claims.update(found.claim, {
       status: input.status,
       prUrl: input.pr_url,
       note: input.note,
+      callId: context.id,
     });
     if (!updated.ok) return updated;
     const { claim_id, status } = updated.claim;
@@ -76,9 +77,9 @@ export const releaseIssue = defineOperation({
   route: { method: "DELETE", path: "/api/claims/:claim_id" },
   input: releaseInput,
   async handler(input, context) {
-    const found = changeable(await claimToRelease(input, context), input.agent_id);
+    const found = changeable(await claimToRelease(input, context), input.agent_id, context);
     if (!found.ok) return found;
-    const released = await context.claims.release(found.claim, input.reason);
+    const released = await context.claims.release(found.claim, input.reason, context.id);
     return released.ok ? { ok: true, claim_id: released.claim.claim_id, status: released.claim.status } : released;
   },
 });

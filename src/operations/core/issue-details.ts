@@ -9,7 +9,7 @@ import { cursor, issueNumber, repo } from "../fields.ts";
 import { lookUpIssue } from "../issue-lookup.ts";
 import { defineOperation } from "../operation.ts";
 import { decodeCursor, encodeCursor, MAX_MCP_REPLY_CHARS } from "../paging.ts";
-import { labelsOf, titleOf } from "../present.ts";
+import { labelsOf, readable, titleOf } from "../present.ts";
 import { threadPage, threadPlaceSchema } from "../thread-page.ts";
 import { warningsOf } from "../warnings.ts";
 
@@ -36,6 +36,7 @@ export const getIssueDetails = defineOperation({
     const comments = (await reading) ?? "no answer came in time.";
     const { issue } = found;
     const claim = store.state.claimOn(issueKey(named.repo.id, issue.number));
+    const { body, ...trust } = readable(issue);
     const facts = {
       repo: named.repo.name,
       issue_number: issue.number,
@@ -47,6 +48,7 @@ export const getIssueDetails = defineOperation({
       author: issue.author,
       author_association: issue.author_association,
       url: issue.url,
+      ...trust,
       claim: claim && holderOf(claim),
     };
     const warnings = warningsOf(
@@ -56,8 +58,8 @@ export const getIssueDetails = defineOperation({
     const budget = wantsSmallReplies(caller) ? MAX_MCP_REPLY_CHARS : FULL_REPLY_CHARS;
     const room = budget - JSON.stringify([facts, warnings]).length - ENVELOPE_CHARS;
     const { next, ...thread } = threadPage(
-      issue.body,
-      typeof comments === "string" ? [] : comments,
+      body,
+      typeof comments === "string" ? [] : comments.map((comment) => ({ ...comment, ...readable(comment) })),
       from.place ?? [0, 0],
       room,
     );

@@ -5,7 +5,7 @@ import { issueFilters, paging, repo } from "../fields.ts";
 import { filterOf } from "../issue-lookup.ts";
 import { defineOperation } from "../operation.ts";
 import { decodeCursor, page, pageByKey } from "../paging.ts";
-import { labelsOf, titleOf } from "../present.ts";
+import { labelsOf, readable, titleOf } from "../present.ts";
 import { warningsOf } from "../warnings.ts";
 
 export const listRepos = defineOperation({
@@ -67,11 +67,13 @@ export const listOpenIssues = defineOperation({
 });
 
 function showRow({ issue, priority, standing }: Entry): object {
+  const { body: _, ...trust } = readable({ ...issue, body: "" });
   return {
     issue_number: issue.number,
     title: titleOf(issue),
     labels: labelsOf(issue),
     priority,
     ready: standing === "ready",
+    ...trust,
   };
 }

@@ -31,19 +31,24 @@ export const systemHealth = defineOperation({
   effect: "reads",
   route: { method: "GET", path: "/api/health" },
   input: z.object({}),
-  handler(_, context) {
+  async handler(_, context) {
     const { store, source, syncer, outbox, directory, freshness, clock, caller } = context;
     const { state } = store;
     const { problems: sourceProblems, quota } = source.status();
     const oldMirrors = directory.visible(caller.scopes).flatMap((repo) => freshness.warning(repo) ?? []);
+    const general = [...outbox.problems(), ...sourceProblems];
+    // These may name any repo.
+    const isLimitedKey = caller.key !== undefined && caller.scopes.length > 0;
     const problems = [
       ...context.problems.values(),
       ...store.problems(),
-      ...outbox.problems(),
-      ...sourceProblems,
+      ...(isLimitedKey ? general.slice(0, 1).map(() => "The source is in trouble; an admin can see why.") : general),
       ...syncProblems(context),
       ...oldMirrors.slice(0, 1),
     ];
+    const { scopes } = caller;
+    const active = [...state.claims.values()].filter((claim) => inScopes(scopes, claim.repo));
+    const ended = scopes.length === 0 ? state.endedClaims : await store.countHistory({ scopes });
     const loading = directory.incomplete([]) !== undefined;
     return {
       ok: true,
@@ -51,10 +56,10 @@ export const systemHealth = defineOperation({
       version: VERSION,
       pid: process.pid,
       uptime_seconds: Math.max(0, Math.floor((clock.now() - context.startedAt) / 1000)),
-      total_claims: state.claims.size + state.endedClaims,
-      active_claims: state.claims.size,
-      stale_claims: state.claims.values().reduce((count, claim) => count + Number(claim.status === "stale"), 0),
-      active_agents: state.agentCount,
+      total_claims: active.length + ended,
+      active_claims: active.length,
+      stale_claims: active.filter((claim) => claim.status === "stale").length,
+      active_agents: new Set(active.map((claim) => claim.agent_id)).size,
       last_github_sync: syncer.lastSync === undefined ? null : isoTime(syncer.lastSync),
       state_file: store.location,
       pending_writes: outbox.size,
@@ -68,6 +73,7 @@ export const syncNow = defineOperation({
   name: "sync_now",
   description: "Lists every repo in full now, and answers when that is done.",
   effect: "writes",
+  role: "admin",
   route: { method: "POST", path: "/api/sync" },
   input: z.object({}),
   async handler(_, context) {

@@ -1,13 +1,36 @@
 import { z } from "zod";
+import { mayChange } from "../../access/caller.ts";
 import { type Claim, hasEnded } from "../../claims/claim.ts";
-import { claimEnded } from "../../claims/claim-manager.ts";
+import { alreadyClaimed, claimEnded } from "../../claims/claim-manager.ts";
 import { issueKey } from "../../types.ts";
-import type { Reply } from "../../util/refusal.ts";
+import type { Refusal, Reply } from "../../util/refusal.ts";
+import { changeable } from "../claim-lookup.ts";
 import { agentId, issueFilters, issueNumber, LIMITS, repo, text } from "../fields.ts";
-import { grantNext } from "../granting.ts";
+import { grantNext, originOf } from "../granting.ts";
 import { filterOf, lookUpIssue, refuseAbsent } from "../issue-lookup.ts";
-import { defineOperation } from "../operation.ts";
+import { type Context, defineOperation } from "../operation.ts";
 import { showGrant, titleOf } from "../present.ts";
+
+/** Runs `grant`, unless this request has had its grant before: then that is the answer again. */
+function once(
+  agent: string,
+  requestId: string | undefined,
+  context: Context,
+  grant: () => Promise<Reply>,
+): Promise<Reply> {
+  if (requestId === undefined) return grant();
+  const { claims, directory, caller } = context;
+  return claims.oncePerRequest(agent, requestId, async (earlier) => {
+    if (!earlier) return grant();
+    const found =
+      directory.checkAllowed(earlier.repo, caller.scopes) ?? changeable({ ok: true, claim: earlier }, agent, context);
+    if (!found.ok) return found;
+    if (hasEnded(earlier)) return claimEnded(earlier);
+    // A host that has just taken over may not have the issue's text yet.
+    await directory.resolve(earlier.repo, caller.scopes);
+    return showGrant(earlier, context);
+  });
+}
 
 export const nextIssue = defineOperation({
   name: "next_issue",
@@ -23,24 +46,15 @@ export const nextIssue = defineOperation({
     request_id: text(LIMITS.name).optional().describe("Repeat it to get the same grant"),
   }),
   handler(input, context) {
-    const next = async (earlier?: Claim): Promise<Reply> => {
-      if (earlier) {
-        const refusal = context.directory.checkAllowed(earlier.repo, context.caller.scopes);
-        if (refusal || hasEnded(earlier)) return refusal ?? claimEnded(earlier);
-        await context.directory.resolve(earlier.repo, context.caller.scopes);
-        return showGrant(earlier, context);
-      }
+    const requestId = input.request_id ?? context.id;
+    return once(input.agent_id, requestId, context, async () => {
       const named =
         input.repo === undefined ? undefined : await context.directory.resolve(input.repo, context.caller.scopes);
       if (named?.ok === false) return named;
       const filter = filterOf(input, named?.repo, context);
-      const request = { agentId: input.agent_id, requestId: input.request_id, repo: named?.repo, filter };
-      const granted = await grantNext(request, context);
+      const granted = await grantNext({ agentId: input.agent_id, requestId, repo: named?.repo, filter }, context);
       return granted.ok ? showGrant(granted.claim, context, [granted.warning]) : granted;
-    };
-    return input.request_id === undefined
-      ? next()
-      : context.claims.oncePerRequest(input.agent_id, input.request_id, next);
+    });
   },
 });
 
@@ -51,23 +65,38 @@ export const claimIssue = defineOperation({
   effect: "writes",
   route: { method: "POST", path: "/api/claims", created: (reply) => reply.already_yours !== true },
   input: z.object({ agent_id: agentId, repo, issue_number: issueNumber }),
-  async handler(input, context) {
-    const number = input.issue_number;
-    const named = await context.directory.resolve(input.repo, context.caller.scopes);
-    if (!named.ok) return named;
-    const found = await lookUpIssue(named.repo, number, context);
-    const held = context.store.state.claimOn(issueKey(named.repo.id, number));
-    if (!found.ok && !held) return found;
-    const granted = await context.claims.grant({
-      agentId: input.agent_id,
-      repo: named.repo,
-      issue: { number, title: found.ok ? titleOf(found.issue) : "" },
-      objection: (holder) =>
-        holder || named.repo.issues.has(number)
+  handler: ({ agent_id, repo: repoName, issue_number: number }, context) =>
+    once(agent_id, context.id, context, async () => {
+      const { directory, store, mirror, claims, caller } = context;
+      const named = await directory.resolve(repoName, caller.scopes);
+      if (!named.ok) return named;
+      const found = await lookUpIssue(named.repo, number, context);
+      if (!found.ok && !store.state.claimOn(issueKey(named.repo.id, number))) return found;
+      const objection = (held: Claim | undefined): Refusal | undefined => {
+        if (held) return mayChange(caller, held) ? undefined : alreadyClaimed(held);
+        return named.repo.issues.has(number)
           ? undefined
-          : refuseAbsent(named.repo, number, context.mirror.absence(named.repo, number)),
-    });
-    if (!granted.ok) return granted;
-    return { ...showGrant(granted.claim, context), already_yours: granted.alreadyYours || undefined };
-  },
+          : refuseAbsent(named.repo, number, mirror.absence(named.repo, number));
+      };
+      const issue = { number, title: found.ok ? titleOf(found.issue) : "" };
+      const granted = await claims.grant({
+        agentId: agent_id,
+        repo: named.repo,
+        issue,
+        origin: originOf(context.id, context),
+        objection,
+      });
+      if (!granted.ok) return granted;
+      const grant = showGrant(granted.claim, context, [twinWarning(granted.claim, context)]);
+      return { ...grant, already_yours: granted.alreadyYours || undefined };
+    }),
 });
+
+/** Two sessions that chose one name would each take "already yours" at its word. */
+function twinWarning(
+  { internal: { connection }, agent_id }: Claim,
+  { caller, connections }: Context,
+): string | undefined {
+  if (connection === undefined || connection === caller.connection || !connections.has(connection)) return undefined;
+  return `Another live connection holds this issue as ${agent_id}. Unless that is you, leave it, and call next_issue with an agent_id of your own.`;
+}

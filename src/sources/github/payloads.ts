@@ -6,6 +6,8 @@ const optionalText = z
   .string()
   .nullish()
   .transform((text) => text ?? undefined);
+/** A server that does not say counts as a stranger. */
+const association = optionalText.transform((text) => text ?? "NONE");
 const user = z.object({ login: z.string() }).nullish();
 
 export const repoPayload = z.object({
@@ -41,7 +43,7 @@ export const issuePayload: z.ZodType<IssuePayload> = z
     milestone: z.object({ title: z.string() }).nullish(),
     type: z.object({ name: z.string() }).nullish(),
     user,
-    author_association: optionalText,
+    author_association: association,
     html_url: z.string(),
     comments: z.number().default(0),
     created_at: time,
@@ -75,7 +77,7 @@ export function issuesAmong(payloads: IssuePayload[]): Issue[] {
 }
 
 export const commentPayload: z.ZodType<IssueComment> = z
-  .object({ id: z.number(), user, author_association: optionalText, created_at: time, body: optionalText })
+  .object({ id: z.number(), user, author_association: association, created_at: time, body: optionalText })
   .transform(({ user, body, ...rest }) => ({ ...rest, author: user?.login, body: body ?? "" }));
 
 export const eventPayload = z.object({ id: z.number(), event: z.string(), created_at: time });

@@ -1,0 +1,67 @@
+import { realpathSync } from "node:fs";
+import { basename, dirname } from "node:path";
+import { z } from "zod";
+import { DEFAULT_SETTINGS, type Settings } from "../../../config.ts";
+import { UserError } from "../../util/errors.ts";
+import { parseJson } from "../../util/json.ts";
+import type { Greeting, Kind } from "./host-file.ts";
+
+/** These concern one process only. */
+const PERSONAL = new Set(["LOG_FILE", "LOG_LEVEL", "STATE_FILE_PATH", "GH_TOKEN"]);
+
+const greetingSchema = z.object({ source: z.string(), settings: z.record(z.string(), z.unknown()) });
+
+/** The host parsed its settings itself. Defaults stand in for any that its version does not have. */
+export function parseGreeting(data: string): Greeting | undefined {
+  const greeting = greetingSchema.safeParse(parseJson(data)).data;
+  return greeting && { source: greeting.source, settings: { ...DEFAULT_SETTINGS, ...greeting.settings } };
+}
+
+/** A copy with no source of its own goes along with the host's. A token alone does not make a command's choice. */
+export function refuseOtherSource(own: Settings, kind: Kind, host: Greeting): void {
+  const hostDir = host.settings.ISSUES_DIR;
+  const hasToken = kind !== "command" && (own.GITHUB_TOKEN ?? own.GH_TOKEN) !== undefined;
+  const namesApi = own.GITHUB_API_URL !== DEFAULT_SETTINGS.GITHUB_API_URL;
+  const differs =
+    own.ISSUES_DIR !== undefined
+      ? hostDir === undefined || projectOf(own.ISSUES_DIR) !== projectOf(hostDir)
+      : hostDir !== undefined
+        ? hasToken
+        : (hasToken || namesApi) && own.GITHUB_API_URL !== host.settings.GITHUB_API_URL;
+  if (!differs) return;
+  const same =
+    hostDir === undefined ? `unset ISSUES_DIR and set GITHUB_API_URL=${host.source}` : `set ISSUES_DIR=${hostDir}`;
+  throw new UserError(
+    `This copy is set up for ${own.ISSUES_DIR ?? own.GITHUB_API_URL}, but the running host serves ${host.source}. ` +
+      `To share its claims, ${same}. To run beside it, set another HTTP_PORT and STATE_FILE_PATH.`,
+  );
+}
+
+function projectOf(issuesDir: string): string {
+  try {
+    const real = realpathSync(issuesDir);
+    return basename(real) === ".issues" ? dirname(real) : real;
+  } catch {
+    return issuesDir;
+  }
+}
+
+/** The names of the settings in which the host differs. Values stay out of it, since some are secret. */
+export function differences(own: Settings, host: Settings): string[] {
+  const theirs = new Map(Object.entries(host));
+  return Object.entries(own)
+    .filter(([name, value]) => !PERSONAL.has(name) && !Bun.deepEquals(value, theirs.get(name)))
+    .map(([name]) => name);
+}
+
+/**
+ * A takeover never widens access. A copy carries on with the host's settings, token included. A daemon is started on
+ * purpose, so it has its own, but it keeps each of the host's guards that it does not set itself.
+ */
+export function successorSettings(own: Settings, kind: Kind, host: Settings | undefined): Settings {
+  if (!host) return own;
+  if (kind !== "daemon") return host;
+  const { API_KEY = host.API_KEY, ALLOWED_REPOS = host.ALLOWED_REPOS } = own;
+  const { TLS_CERT_FILE = host.TLS_CERT_FILE, TLS_KEY_FILE = host.TLS_KEY_FILE } = own;
+  return { ...own, API_KEY, ALLOWED_REPOS, TLS_CERT_FILE, TLS_KEY_FILE };
+}

@@ -1,0 +1,64 @@
+import { createParser } from "eventsource-parser";
+import { z } from "zod";
+import type { LinkCall } from "../../http/link-routes.ts";
+import type { Call } from "../../operations/operation.ts";
+import { parseJson } from "../../util/json.ts";
+import { type Reply, replySchema } from "../../util/refusal.ts";
+
+export interface LinkTarget {
+  url: string;
+  key?: string;
+}
+
+export function headersFor({ key }: LinkTarget): Record<string, string> {
+  return key === undefined ? {} : { authorization: `Bearer ${key}` };
+}
+
+/** Has the host carry out one call. Throws if no answer came, in which case it may or may not have been done. */
+export async function forward(
+  target: LinkTarget,
+  name: string,
+  args: unknown,
+  call: Call & { id: string },
+): Promise<Reply> {
+  const body: LinkCall = { name, args, id: call.id, caller: call.caller };
+  const response = await fetch(`${target.url}/link/call`, {
+    method: "POST",
+    headers: headersFor(target),
+    body: JSON.stringify(body),
+    redirect: "error",
+    signal: call.signal,
+  });
+  const reply = replySchema.safeParse(parseJson(await response.text()));
+  if (!reply.success) throw new Error(`the answer (HTTP ${response.status}) is not from IssueCommand`);
+  return reply.data;
+}
+
+export async function askToStepDown(target: LinkTarget): Promise<void> {
+  const request = { method: "POST", headers: headersFor(target), signal: AbortSignal.timeout(2_000) };
+  await fetch(`${target.url}/link/step-down`, request);
+}
+
+/** Calls `onEvent` for each event of a stream, and resolves when the stream ends. Throws if it does not open. */
+export async function readEvents(
+  target: LinkTarget,
+  path: string,
+  options: {
+    signal?: AbortSignal;
+    headers?: Record<string, string>;
+    onEvent(name: string, data: string, id?: string): void;
+  },
+): Promise<void> {
+  const headers = { ...headersFor(target), ...options.headers };
+  const response = await fetch(target.url + path, { headers, redirect: "error", signal: options.signal });
+  if (!response.ok || !response.body) {
+    const refusal = z.object({ message: z.string() }).safeParse(parseJson(await response.text())).data;
+    throw new Error(refusal?.message ?? `HTTP ${response.status}`);
+  }
+  const parser = createParser({ onEvent: ({ event, data, id }) => options.onEvent(event ?? "message", data, id) });
+  try {
+    for await (const text of response.body.pipeThrough(new TextDecoderStream())) parser.feed(text);
+  } catch {
+    // A cut connection is how a killed host says goodbye.
+  }
+}

@@ -1,0 +1,35 @@
+import { sleep, systemClock } from "../../util/clock.ts";
+import { messageOf } from "../../util/errors.ts";
+import { forward, type LinkTarget, readEvents } from "./link.ts";
+import type { Seat } from "./seat.ts";
+
+const RECONNECT_MS = 1_000;
+/** Longer than any wait that an operation allows itself, except a full sync. */
+const SILENCE_MS = 58_000;
+
+/** A seat at a daemon on another machine. It is never lost, since this process must never host in its place. */
+export function remoteSeat(target: LinkTarget, connection: string | undefined): Seat {
+  const left = new AbortController();
+  const { signal } = left;
+  async function stayPresent(): Promise<void> {
+    for (let wait = RECONNECT_MS; !signal.aborted; ) {
+      // Refusals are asked about less and less often, so that a wrong key does not get the address throttled.
+      wait = await readEvents(target, `/link/presence/${connection}`, { signal, onEvent: () => undefined }).then(
+        () => RECONNECT_MS,
+        () => Math.min(wait * 4, 60_000),
+      );
+      await sleep(systemClock, wait);
+    }
+  }
+  if (connection !== undefined) void stayPresent();
+  return {
+    invoke(name, args, call) {
+      const limits = [call.signal ?? [], name === "sync_now" ? [] : AbortSignal.timeout(SILENCE_MS)].flat();
+      return forward(target, name, args, { ...call, signal: AbortSignal.any(limits) }).catch((error: unknown) => {
+        throw new Error(`${target.url}: ${messageOf(error)}`);
+      });
+    },
+    lost: new AbortController().signal,
+    leave: async () => left.abort(),
+  };
+}

@@ -1,0 +1,14 @@
+import type { Call } from "../../operations/operation.ts";
+import type { Reply } from "../../util/refusal.ts";
+
+/** This process's place while one host lasts: as that host, or attached to it. */
+export interface Seat {
+  /** Throws if no answer came. */
+  invoke(name: string, args: unknown, call: Call & { id: string }): Promise<Reply>;
+  /** Aborted when this seat is no more, and another must be found. */
+  lost: AbortSignal;
+  leave(): Promise<void>;
+}
+
+/** Finds a seat. It throws a `UserError` if there will never be one. */
+export type SeatFinder = (leaving: AbortSignal) => Promise<Seat>;

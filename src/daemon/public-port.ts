@@ -1,0 +1,77 @@
+import { readFileSync } from "node:fs";
+import type { TLSOptions } from "bun";
+import type { Settings } from "../../config.ts";
+import type { Gate } from "../access/gate.ts";
+import type { Backend } from "../http/http-env.ts";
+import { startHttpServer } from "../http/http-server.ts";
+import type { Listener } from "../http/listener.ts";
+import { SERVER_NAME } from "../http/respond.ts";
+import { sleep, systemClock } from "../util/clock.ts";
+import { codeOf, messageOf, UserError } from "../util/errors.ts";
+import { isLoopback } from "../util/loopback.ts";
+import { PortTaken } from "./port-taken.ts";
+
+const PROBE_MS = 400;
+/** A host that was killed gives up its lock a moment before its port. */
+const BIND_TRIES = 5;
+const BIND_RETRY_MS = 20;
+
+export function refuseOpenDoor({ HTTP_HOST, ALLOW_UNAUTHENTICATED }: Settings, gate: Gate): void {
+  if (isLoopback(HTTP_HOST) || gate.needsKey || ALLOW_UNAUTHENTICATED) return;
+  throw new UserError(
+    `HTTP_HOST=${HTTP_HOST} would let anyone who can reach this machine use your token. Set API_KEY, run ` +
+      "`issuecommand keys add`, or set ALLOW_UNAUTHENTICATED=true if the network is yours alone.",
+  );
+}
+
+export async function openPublicPort(backend: Backend, gate: Gate): Promise<Listener> {
+  const { settings } = backend;
+  const address = { hostname: settings.HTTP_HOST, port: settings.HTTP_PORT, tls: readTls(settings) };
+  for (let tries = 1; tries <= BIND_TRIES; tries++) {
+    try {
+      return startHttpServer(backend, gate, address);
+    } catch (error) {
+      if (codeOf(error) !== "EADDRINUSE") {
+        const suspects = address.tls ? "HTTP_HOST, TLS_CERT_FILE and TLS_KEY_FILE" : "HTTP_HOST and HTTP_PORT";
+        throw new UserError(
+          `Cannot listen on ${address.hostname}:${address.port}: ${messageOf(error)}. Check ${suspects}.`,
+        );
+      }
+      await sleep(systemClock, BIND_RETRY_MS);
+    }
+  }
+  throw new PortTaken(settings, await isIssueCommand(settings));
+}
+
+function readTls({ TLS_CERT_FILE, TLS_KEY_FILE }: Settings): TLSOptions | undefined {
+  if (TLS_CERT_FILE === undefined && TLS_KEY_FILE === undefined) return undefined;
+  const read = (name: string, path: string | undefined): Buffer => {
+    if (path === undefined) throw new UserError(`HTTPS needs both TLS_CERT_FILE and TLS_KEY_FILE. Set ${name} too.`);
+    try {
+      return readFileSync(path);
+    } catch (error) {
+      throw new UserError(`${name}: cannot read ${path}: ${messageOf(error)}.`);
+    }
+  };
+  return { cert: read("TLS_CERT_FILE", TLS_CERT_FILE), key: read("TLS_KEY_FILE", TLS_KEY_FILE) };
+}
+
+/** Nothing secret is sent and nothing is trusted, so any certificate will do. */
+async function isIssueCommand({ HTTP_HOST, HTTP_PORT }: Settings): Promise<boolean> {
+  const host = ["0.0.0.0", "::"].includes(HTTP_HOST)
+    ? "127.0.0.1"
+    : HTTP_HOST.includes(":")
+      ? `[${HTTP_HOST}]`
+      : HTTP_HOST;
+  const probes = ["http", "https"].map((scheme) =>
+    fetch(`${scheme}://${host}:${HTTP_PORT}/healthz`, {
+      signal: AbortSignal.timeout(PROBE_MS),
+      redirect: "manual",
+      tls: { rejectUnauthorized: false },
+    }).then(
+      (response) => response.headers.get("server") === SERVER_NAME,
+      () => false,
+    ),
+  );
+  return (await Promise.all(probes)).includes(true);
+}

@@ -1,0 +1,50 @@
+import type { Hono } from "hono";
+import { z } from "zod";
+import { callerSchema } from "../access/caller.ts";
+import { invalid } from "../operations/input.ts";
+import { readJson } from "./body.ts";
+import type { Backend, HttpEnv } from "./http-env.ts";
+import { respond } from "./respond.ts";
+import type { Streams } from "./sse.ts";
+import type { Watcher } from "./watcher.ts";
+
+const linkCallSchema = z.object({
+  name: z.string(),
+  args: z.unknown(),
+  id: z.string().max(100),
+  caller: callerSchema.pick({ transport: true, scopes: true, connection: true }),
+});
+export type LinkCall = z.infer<typeof linkCallSchema>;
+
+/**
+ * What an attached copy uses. It says who is calling, but its rights are those of its key, which it can only narrow.
+ * `attached` is told of each copy that comes to stay.
+ */
+export function mountLink(
+  app: Hono<HttpEnv>,
+  backend: Backend,
+  streams: Streams,
+  attached?: (copy: Watcher) => void,
+): void {
+  app.post("/link/call", async (c) => {
+    const body = await readJson(c.req.raw);
+    if (!body.ok) return respond(body);
+    const call = linkCallSchema.safeParse(body.json).data;
+    if (!call) return respond(invalid("body", "is not a call from an attached copy."));
+    const own = c.var.caller;
+    const caller = { ...own, ...call.caller, scopes: [...own.scopes, ...call.caller.scopes] };
+    c.env.timeout(c.req.raw, 0);
+    return respond(await backend.invoke(call.name, call.args, { caller, id: call.id, signal: c.req.raw.signal }));
+  });
+
+  // Open for as long as both ends live, so each learns at once that the other has gone.
+  app.get("/link/presence/:connection", (c) => {
+    const opened = streams.open(c, () => false);
+    if (!opened.ok) return respond(opened);
+    const connection = c.req.param("connection");
+    backend.connections.add(connection);
+    opened.watcher.ended.listen(() => backend.connections.delete(connection));
+    attached?.(opened.watcher);
+    return opened.response;
+  });
+}

@@ -1,0 +1,51 @@
+import type { TLSOptions } from "bun";
+import type { Hono } from "hono";
+import { refuse } from "../util/refusal.ts";
+import type { Backend, HttpEnv } from "./http-env.ts";
+import { respond } from "./respond.ts";
+import type { Streams } from "./sse.ts";
+
+export interface Listener {
+  url: string;
+  port: number;
+  /** Refuses new connections and ends the streams. Resolves once the requests under way are answered. */
+  drain(): Promise<void>;
+  stop(): Promise<void>;
+}
+
+export interface Address {
+  hostname: string;
+  port: number;
+  tls?: TLSOptions;
+}
+
+/** Serves `app`, answering in JSON whatever goes wrong. Throws `EADDRINUSE` if the port is taken. */
+export function listen(app: Hono<HttpEnv>, address: Address, streams: Streams, { logger }: Backend): Listener {
+  app.notFound((c) => {
+    const allow = [...new Set(app.routes.filter(({ path }) => path === c.req.path).map(({ method }) => method))].join(
+      ", ",
+    );
+    if (allow === "") return respond(refuse("not_found", "There is no such route. docs/reference.md lists them."));
+    return respond(refuse("method_not_allowed", `This route takes ${allow}.`), { headers: { allow } });
+  });
+  app.onError((error) => {
+    logger.error({ err: error }, "A request failed");
+    return respond(refuse("internal_error", "The daemon hit a fault, which is in its log. Try again."));
+  });
+  try {
+    // Unless told, Bun shows debug pages, or lets two processes share the port.
+    const server = Bun.serve({ ...address, development: false, reusePort: false, fetch: app.fetch });
+    return {
+      url: server.url.origin,
+      port: server.port ?? address.port,
+      drain() {
+        streams.close();
+        return server.stop();
+      },
+      stop: () => server.stop(true),
+    };
+  } catch (error) {
+    streams.close();
+    throw error;
+  }
+}

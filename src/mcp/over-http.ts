@@ -1,0 +1,38 @@
+import { WebStandardStreamableHTTPServerTransport } from "@modelcontextprotocol/sdk/server/webStandardStreamableHttp.js";
+import type { Transport } from "@modelcontextprotocol/sdk/shared/transport.js";
+import { JSONRPCMessageSchema } from "@modelcontextprotocol/sdk/types.js";
+import { createMcpServer, type McpSession } from "./mcp-server.ts";
+
+/** Streamable HTTP with no session: clients do not recover from losing one, and a restart would lose them all. */
+export async function answerStateless(session: McpSession, request: Request, message: unknown): Promise<Response> {
+  const server = createMcpServer(session);
+  const transport = new WebStandardStreamableHTTPServerTransport({ enableJsonResponse: true });
+  await server.connect(transport);
+  // Closing aborts the call, so that nothing is claimed for a caller who has gone.
+  request.signal.addEventListener("abort", () => void server.close());
+  return transport.handleRequest(request, { parsedBody: message });
+}
+
+export interface LegacyConnection {
+  /** Returns false if `message` is not JSON-RPC. */
+  receive(message: unknown): boolean;
+  close(): void;
+}
+
+/** The older HTTP+SSE protocol: messages come in by POST, and answers go out on the stream. */
+export async function connectLegacy(session: McpSession, send: (json: string) => void): Promise<LegacyConnection> {
+  const transport: Transport = {
+    start: async () => undefined,
+    send: async (message) => send(JSON.stringify(message)),
+    close: async () => transport.onclose?.(),
+  };
+  await createMcpServer(session).connect(transport);
+  return {
+    receive(message) {
+      const parsed = JSONRPCMessageSchema.safeParse(message);
+      if (parsed.success) transport.onmessage?.(parsed.data);
+      return parsed.success;
+    },
+    close: () => void transport.close(),
+  };
+}
