@@ -1,5 +1,5 @@
 import { Database } from "bun:sqlite";
-import { mkdirSync } from "node:fs";
+import { mkdirSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
 import { codeOf, messageOf, UserError } from "../util/errors.ts";
 
@@ -14,6 +14,7 @@ export function tryLock(stateFile: string): (() => void) | undefined {
   let db: Database | undefined;
   try {
     mkdirSync(dirname(stateFile), { recursive: true, mode: 0o700 });
+    createPrivate(`${stateFile}.lock`);
     db = new Database(`${stateFile}.lock`);
     db.run("PRAGMA journal_mode = OFF");
     db.run("BEGIN EXCLUSIVE");
@@ -28,4 +29,13 @@ export function tryLock(stateFile: string): (() => void) | undefined {
     held.delete(lock);
     lock.close();
   };
+}
+
+/** Anyone who could read the file could lock it. An existing one is not opened. */
+function createPrivate(path: string): void {
+  try {
+    writeFileSync(path, "", { flag: "wx", mode: 0o600 });
+  } catch (error) {
+    if (codeOf(error) !== "EEXIST") throw error;
+  }
 }

@@ -1,7 +1,7 @@
 import { realpathSync } from "node:fs";
 import { basename, dirname } from "node:path";
 import { z } from "zod";
-import { DEFAULT_SETTINGS, type Settings } from "../../../config.ts";
+import { DEFAULT_SETTINGS, type Settings, settingsSchema } from "../../../config.ts";
 import { UserError } from "../../util/errors.ts";
 import { parseJson } from "../../util/json.ts";
 import type { Greeting, Kind } from "./host-file.ts";
@@ -48,10 +48,8 @@ function projectOf(issuesDir: string): string {
 
 /** The names of the settings in which the host differs. Values stay out of it, since some are secret. */
 export function differences(own: Settings, host: Settings): string[] {
-  const theirs = new Map(Object.entries(host));
-  return Object.entries(own)
-    .filter(([name, value]) => !PERSONAL.has(name) && !Bun.deepEquals(value, theirs.get(name)))
-    .map(([name]) => name);
+  const names = settingsSchema.keyof().options;
+  return names.filter((name) => !PERSONAL.has(name) && !Bun.deepEquals(own[name], host[name]));
 }
 
 /**
