@@ -1,4 +1,4 @@
-import { cpSync, mkdtempSync, rmSync } from "node:fs";
+import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { type Host, startHost } from "../daemon/host.ts";
@@ -14,7 +14,7 @@ export async function runDemo(platform: Platform): Promise<void> {
   const stopped = stopSignal();
   const folder = mkdtempSync(join(tmpdir(), "issuecommand-demo-"));
   try {
-    cpSync(join(PACKAGE_ROOT, "examples", "backlog"), folder, { recursive: true });
+    copyFolder(join(PACKAGE_ROOT, "examples", "backlog"), folder);
     const values = { ...settingValues(process.env, "."), ISSUES_DIR: folder, ALLOWED_REPOS: undefined };
     const settings = parseSettings(values);
     const logger = createLogger({ level: settings.LOG_LEVEL, descriptor: 2, secrets: secretsOf(settings) });
@@ -28,6 +28,16 @@ export async function runDemo(platform: Platform): Promise<void> {
     await host.stop();
   } finally {
     rmSync(folder, { recursive: true, force: true });
+  }
+}
+
+/** `cpSync` cannot read the files that are embedded in the single executable. */
+function copyFolder(from: string, to: string): void {
+  mkdirSync(to, { recursive: true });
+  for (const entry of readdirSync(from, { withFileTypes: true })) {
+    const [source, target] = [join(from, entry.name), join(to, entry.name)];
+    if (entry.isDirectory()) copyFolder(source, target);
+    else writeFileSync(target, readFileSync(source));
   }
 }
 

@@ -8,7 +8,7 @@ afterEach(runCleanups);
 Bun.plugin({
   name: "test timeout",
   setup(build) {
-    build.onLoad({ filter: /\.test\.ts$/ }, ({ path }) => {
+    build.onLoad({ filter: /\.(test|ci)\.ts$/ }, ({ path }) => {
       setDefaultTimeout(90_000);
       return { contents: readFileSync(path, "utf8"), loader: "ts" };
     });

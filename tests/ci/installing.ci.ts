@@ -1,0 +1,113 @@
+import { expect, test } from "bun:test";
+import { cpSync, existsSync, readdirSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
+import { delimiter, join } from "node:path";
+import { pathToFileURL } from "node:url";
+import { $ } from "bun";
+import { until } from "../support/api.ts";
+import { tempDir } from "../support/cleanup.ts";
+import { launch, NODE, ROOT, sandbox, stdioClient } from "../support/processes.ts";
+import { githubWith, REPO } from "../support/world.ts";
+
+const INSTALL_TIMEOUT_MS = 300_000;
+const QUICKLY = ["--prefer-offline", "--no-audit", "--no-fund"];
+const PATH_WITHOUT_BUN = process.env.PATH.split(delimiter)
+  .filter((folder) => !existsSync(join(folder, "bun")))
+  .join(delimiter);
+
+/** npm keeps the user's own settings and cache, but finds no Bun. */
+async function npm(cwd: string, ...args: string[]) {
+  const env = { ...process.env, PATH: PATH_WITHOUT_BUN };
+  const result = await $`npm ${args}`.cwd(cwd).env(env).quiet().nothrow();
+  expect(result.exitCode, result.stderr.toString()).toBe(0);
+  return result.text();
+}
+
+/** The working tree, uncommitted changes included. Each test removes it before it runs what was made from it. */
+async function copyOfCheckout() {
+  const copy = tempDir();
+  const listing = await $`git ls-files -z --cached --others --exclude-standard`.cwd(ROOT).text();
+  for (const file of listing.split("\0")) {
+    if (file && existsSync(join(ROOT, file))) cpSync(join(ROOT, file), join(copy, file));
+  }
+  return copy;
+}
+
+function folderWithOnlyNode() {
+  const folder = tempDir();
+  symlinkSync(NODE, join(folder, "node"));
+  return folder;
+}
+
+async function expectDemoToWork(program: string, PATH: string) {
+  const box = sandbox(undefined, { PATH });
+  const demo = launch(box, ["demo"], { command: [program] });
+  await until(() => demo.stdout.includes("Ctrl-C") || demo.child.exitCode !== null);
+  expect(demo.stdout, demo.stderr).toContain(box.url);
+  const grant = await box.api.next("me");
+  expect(grant).toMatchObject({ issue: "acme/shop#4", title: "Cart total ignores coupons" });
+  expect(await box.api.finish(grant.claim_id)).toMatchObject({ status: "closed", issue_closed: true });
+  expect(await box.api.get("/api/health")).toMatchObject({ status: "ok", problems: [] });
+  expect(await demo.stop("SIGINT")).toBe(0);
+}
+
+/** Two copies share their claims, in a folder whose `.env` and `bunfig.toml` would each leave a file if read. */
+async function expectStdioToWork(program: string, PATH: string) {
+  const box = sandbox(await githubWith(2), { PATH });
+  const cwd = tempDir();
+  writeFileSync(join(cwd, ".env"), "LOG_FILE=env-was-read\n");
+  writeFileSync(join(cwd, "bunfig.toml"), 'preload = ["./preload.js"]\n');
+  writeFileSync(join(cwd, "preload.js"), 'require("node:fs").writeFileSync("preload-ran", "");\n');
+  for (const number of [1, 2]) {
+    const copy = await stdioClient(box, { command: [program], cwd });
+    expect(await copy.call("next_issue", { agent_id: `agent-${number}` })).toMatchObject({
+      issue: `${REPO}#${number}`,
+    });
+  }
+  expect(readdirSync(cwd).sort()).toEqual([".env", "bunfig.toml", "preload.js"]);
+}
+
+async function installGlobally(...spec: string[]) {
+  const prefix = tempDir();
+  await npm(prefix, "install", "--global", "--prefix", prefix, ...QUICKLY, ...spec);
+  return join(prefix, "bin", "issuecommand");
+}
+
+async function fromTarball(source: string) {
+  const [{ filename }] = JSON.parse(await npm(source, "pack", "--json"));
+  return { program: await installGlobally(join(source, filename)), PATH: folderWithOnlyNode() };
+}
+
+async function fromGitUrl(source: string) {
+  const settings = ["user.name=test", "user.email=test@example.com", "commit.gpgsign=false"].flatMap((s) => ["-c", s]);
+  await $`git init && git add . && git ${settings} commit --message=snapshot`.cwd(source).quiet();
+  // Without --install-links, npm links the global package to a temporary clone and then deletes the clone.
+  return {
+    program: await installGlobally("--install-links", `git+${pathToFileURL(source)}`),
+    PATH: folderWithOnlyNode(),
+  };
+}
+
+async function fromBuild(source: string) {
+  symlinkSync(join(ROOT, "node_modules"), join(source, "node_modules"));
+  await npm(source, "run", "build");
+  expect(readdirSync(join(source, "dist"))).toEqual(["issuecommand"]);
+  const program = join(tempDir(), "issuecommand");
+  cpSync(join(source, "dist", "issuecommand"), program);
+  return { program, PATH: tempDir() };
+}
+
+test.each([
+  ["a tarball, with only Node on PATH", fromTarball],
+  ["a git URL, with only Node on PATH", fromGitUrl],
+  ["the single executable, with nothing on PATH", fromBuild],
+])(
+  "the demo and stdio MCP work from %s",
+  async (_, install) => {
+    const source = await copyOfCheckout();
+    const { program, PATH } = await install(source);
+    rmSync(source, { recursive: true });
+    await expectDemoToWork(program, PATH);
+    await expectStdioToWork(program, PATH);
+  },
+  INSTALL_TIMEOUT_MS,
+);
