@@ -1,4 +1,6 @@
 import { z } from "zod";
+import { PRIORITIES } from "./src/types.ts";
+import { parseJson } from "./src/util/json.ts";
 
 const LOG_LEVELS = ["trace", "debug", "info", "warn", "error", "fatal", "silent"] as const;
 const YEAR_IN_MINUTES = 525_600;
@@ -76,6 +78,13 @@ const toolsetList = z
   .pipe(commaList)
   .pipe(z.array(z.enum(TOOLSETS)).min(1));
 
+const labelName = z.string().max(50);
+const lowerCase = z.string().toLowerCase();
+const priorityLabels = z
+  .string()
+  .transform(parseJson)
+  .pipe(z.record(lowerCase, z.record(lowerCase, z.string().toUpperCase().pipe(z.enum(PRIORITIES)))));
+
 export const settingsSchema = z.object({
   GITHUB_TOKEN: secret("The GitHub token. Without it, GH_TOKEN is used, and then `gh auth token`."),
   GH_TOKEN: secret("Stands in for GITHUB_TOKEN."),
@@ -126,6 +135,36 @@ export const settingsSchema = z.object({
     "How old a repo's mirror may be when one of its issues is granted.",
   ),
   AUTO_CLOSE_ISSUES: flag(true, "Whether the status closed closes the issue at its source."),
+  RANKING: choice(["priority", "score"], "priority", "How ready issues are ordered."),
+  PRIORITY_LABELS: setting(
+    priorityLabels.optional(),
+    'JSON such as {"*": {"showstopper": "P0"}, "acme/shop": {"p3": "P1"}}',
+    "Overrides the priority that a label stands for, in all repos or one.",
+  ),
+  SKIP_ASSIGNED: choice(
+    ["others", "all", "none"],
+    "others",
+    "Whose assigned issues are not ready. Others are all but the token's own user.",
+  ),
+  SKIP_LABELS: setting(
+    commaList.pipe(z.array(labelName)).optional(),
+    "labels, comma-separated",
+    "More labels that put an issue on hold.",
+  ),
+  REQUIRE_LABEL: setting(
+    labelName.optional(),
+    "a label of up to 50 characters",
+    "Only issues with this label are ready.",
+  ),
+  TRUSTED_AUTHORS_ONLY: flag(false, "Only issues by owners, members and collaborators are ready."),
+  MAX_ATTEMPTS: whole(3, 0, 1_000_000, "An issue is parked after this many releases. 0 for never."),
+  PR_POLL_SECONDS: amount("seconds", 60, "above 0", "How often each claim's pull request is checked."),
+  GITHUB_WEBHOOK_SECRET: secret("Turns on POST /api/webhooks/github, for deliveries signed with this."),
+  CLAIM_LABEL: setting(
+    labelName.optional(),
+    "a label of up to 50 characters",
+    "Put on an issue for as long as it is claimed.",
+  ),
   GITHUB_WRITES_PER_MINUTE: whole(60, 1, 1_000_000, "The pace of writes to GitHub, after a burst of ten."),
   STATE_FILE_PATH: path(
     "The state file. Unset: the one that the last host on this port used, else ./issuecommand-state.json, or the user's state directory when an MCP client launched the process.",

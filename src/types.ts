@@ -23,6 +23,15 @@ export const issueSchema = z.object({
   author: z.string().optional(),
   author_association: z.string().optional(),
   url: z.string(),
+  /** The value of an organization's Priority field. */
+  priority_field: z.string().optional(),
+  /** References, as `owner/repo#7` or `#7`. */
+  parent: z.string().optional(),
+  blocked_by: z.array(z.string()).optional(),
+  blocks: z.array(z.string()).optional(),
+  /** Counts that the source keeps of links that it does not list with the issue. Absent when 0. */
+  open_blockers: z.number().optional(),
+  open_children: z.number().optional(),
   comment_count: z.number(),
   created_at: z.string(),
   /** Never moves backwards for one issue while a process runs, so that it can order reads. */

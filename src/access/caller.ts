@@ -4,7 +4,7 @@ export const ROLES = ["viewer", "agent", "admin"] as const;
 export type Role = (typeof ROLES)[number];
 
 export const callerSchema = z.object({
-  transport: z.enum(["stdio", "mcp", "sse", "rest", "cli"]),
+  transport: z.enum(["stdio", "mcp", "sse", "rest", "cli", "webhook"]),
   role: z.enum(ROLES),
   /** The name of its key, if it came with a named one. Names are never used twice. */
   key: z.string().optional(),

@@ -17,7 +17,9 @@ export interface GrantRequest {
   agentId: string;
   repo: Repo;
   issue: { number: number; title: string };
-  origin: Pick<Claim["internal"], "request_id" | "key" | "connection">;
+  origin: Pick<Claim["internal"], "request_id" | "key" | "connection" | "label">;
+  /** The reason for taking the issue from its holder, if that is wanted. */
+  force?: string;
   /** Asked under the issue's mutex, since the world may have moved while the caller waited for it. */
   objection?: (held: Claim | undefined) => Refusal | undefined;
 }
@@ -27,6 +29,8 @@ export interface StatusUpdate {
   prUrl?: string;
   note?: string;
   callId?: string;
+  /** The pull request that `prUrl` names, where that is news. */
+  pull?: Claim["internal"]["pull"];
 }
 
 /** Every change to an issue's claim is decided and stored under that issue's mutex, so it has one holder at most. */
@@ -69,9 +73,9 @@ export class ClaimManager {
     return this.withIssue(issueKey(repo.id, issue.number), async (held) => {
       const objection = request.objection?.(held);
       if (objection) return objection;
-      if (held && held.agent_id !== agentId) return alreadyClaimed(held);
+      if (held && held.agent_id !== agentId && request.force === undefined) return alreadyClaimed(held);
       const now = this.timestamp();
-      if (held) {
+      if (held?.agent_id === agentId) {
         const claim = held.status === "stale" ? await this.save(withStatus(held, workStatus(held), now)) : held;
         return { ok: true, claim, alreadyYours: true };
       }
@@ -86,11 +90,14 @@ export class ClaimManager {
         status: "claimed",
         claimed_at: now,
         last_updated: now,
-        status_history: [{ status: "claimed", timestamp: now }],
+        status_history: [
+          { status: "claimed", timestamp: now, note: held && `Taken from ${held.agent_id}: ${request.force}` },
+        ],
         internal: { repo_id: repo.id, ...request.origin },
       };
       this.countGranting(agentId, 1);
-      await this.save(claim).finally(() => this.countGranting(agentId, -1));
+      const ousted = held ? [ended(held, "released", "force", now, `Taken by ${agentId}: ${request.force}`)] : [];
+      await this.saveAll([...ousted, claim]).finally(() => this.countGranting(agentId, -1));
       return { ok: true, claim, alreadyYours: false };
     });
   }
@@ -103,7 +110,7 @@ export class ClaimManager {
     return refuse("claim_limit", message, { limit });
   }
 
-  update(known: Claim, { status, prUrl, note, callId }: StatusUpdate): Promise<Outcome<{ claim: Claim }>> {
+  update(known: Claim, { status, prUrl, note, callId, pull }: StatusUpdate): Promise<Outcome<{ claim: Claim }>> {
     return this.withClaim(known, async (claim) => {
       if (callId !== undefined && claim.internal.last_call === callId) return { ok: true, claim };
       // The daemon often sees the merge before the agent reports it.
@@ -112,6 +119,9 @@ export class ClaimManager {
       const next = status === "stale" && claim.status === "stale" ? workStatus(claim) : status;
       if (!allowedStatuses(claim).includes(next)) return invalidTransition(claim, next);
       const updated = { ...byCall(claim, callId), pr_url: prUrl ?? claim.pr_url };
+      if (updated.pr_url !== claim.pr_url) updated.attention = undefined;
+      if (updated.pr_url !== claim.pr_url || (next === "pr_submitted" && workStatus(claim) !== next))
+        updated.internal.pull = pull;
       if (next === "pr_submitted" && updated.pr_url === undefined) {
         return refuse("invalid_input", "pr_url: pr_submitted needs the pull request's URL.", { field: "pr_url" });
       }
@@ -141,13 +151,19 @@ export class ClaimManager {
     return this.issues.isBusy(key) || this.store.state.claimOn(key) !== undefined;
   }
 
-  /** Stores a claim with its event and whatever goes with it. The caller holds the issue's mutex. */
   async save(claim: Claim, alongside: Change[] = []): Promise<Claim> {
-    const before = this.store.state.claims.get(claim.claim_id);
-    const event = { type: eventType(claim, before), timestamp: this.timestamp() };
-    const companions = this.companions.flatMap((companion) => companion(claim, before));
-    await this.store.commit([{ claim, event }, ...companions, ...alongside]);
+    await this.saveAll([claim], alongside);
     return claim;
+  }
+
+  /** Stores claims on one issue in one commit, each with its event and companions. The caller holds the issue's mutex. */
+  saveAll(claims: Claim[], alongside: Change[] = []): Promise<void> {
+    const changes = claims.flatMap((claim) => {
+      const before = this.store.state.claims.get(claim.claim_id);
+      const event = { type: eventType(claim, before), timestamp: this.timestamp() };
+      return [{ claim, event }, ...this.companions.flatMap((companion) => companion(claim, before))];
+    });
+    return this.store.commit([...changes, ...alongside]);
   }
 
   timestamp(): string {
@@ -178,6 +194,7 @@ function byCall(claim: Claim, callId: string | undefined): Claim {
 function eventType(claim: Claim, before: Claim | undefined): EventType {
   if (!before) return "claim.created";
   if (claim.status === "closed" || claim.status === "released") return `claim.${claim.status}`;
+  if (claim.attention?.some((need) => !before.attention?.includes(need))) return "claim.attention";
   return claim.status === "stale" && before.status !== "stale" ? "claim.stale" : "claim.updated";
 }
 

@@ -14,6 +14,9 @@ export type ClaimStatus = (typeof CLAIM_STATUSES)[number];
 
 const status = z.enum(CLAIM_STATUSES);
 
+const attention = z.enum(["checks_failing", "changes_requested", "merge_conflict"]);
+export type Attention = z.infer<typeof attention>;
+
 /** A claim as callers see it. */
 export const claimRecordSchema = z.object({
   claim_id: z.string(),
@@ -26,6 +29,8 @@ export const claimRecordSchema = z.object({
   last_updated: z.string(),
   status_history: z.array(z.object({ status, timestamp: z.string(), note: z.string().optional() })),
   pr_url: z.string().optional(),
+  /** What its pull request needs from the holder. */
+  attention: z.array(attention).optional(),
 });
 export type ClaimRecord = z.infer<typeof claimRecordSchema>;
 
@@ -42,8 +47,13 @@ export const claimSchema = claimRecordSchema.extend({
     last_call: z.string().optional(),
     /** While stale: the status to go back to, and how long the daemon has watched it be stale. */
     stale: z.object({ from: status, watched_ms: z.number() }).optional(),
-    /** Who ended it: a caller, the auto-release, or what the source showed. */
-    ended_by: z.enum(["caller", "timeout", "source"]).optional(),
+    /** The pull request behind `pr_url`, if that can be followed, as last seen. */
+    pull: z
+      .object({ repo_id: z.string(), number: z.number(), state: z.enum(["open", "closed", "merged", "unseen"]) })
+      .optional(),
+    /** The `CLAIM_LABEL` that it put on its issue. */
+    label: z.string().optional(),
+    ended_by: z.enum(["caller", "timeout", "source", "merge", "force"]).optional(),
   }),
 });
 export type Claim = z.infer<typeof claimSchema>;
@@ -59,6 +69,11 @@ export function hasEnded(claim: ClaimRecord): boolean {
 /** The status of the work, which going stale does not change. */
 export function workStatus(claim: Claim): ClaimStatus {
   return claim.internal.stale?.from ?? claim.status;
+}
+
+/** While its open pull request has nothing to fix, a holder has nothing to report. */
+export function awaitsReview(claim: Claim): boolean {
+  return claim.status === "pr_submitted" && claim.internal.pull?.state === "open" && !claim.attention;
 }
 
 export function keyOf(claim: Claim): string {

@@ -1,7 +1,14 @@
 import { Signal } from "../util/signal.ts";
 import type { ClaimRecord } from "./claim.ts";
 
-export const EVENT_TYPES = ["claim.created", "claim.updated", "claim.stale", "claim.released", "claim.closed"] as const;
+export const EVENT_TYPES = [
+  "claim.created",
+  "claim.updated",
+  "claim.stale",
+  "claim.released",
+  "claim.closed",
+  "claim.attention",
+] as const;
 export type EventType = (typeof EVENT_TYPES)[number];
 
 export interface ClaimEvent {

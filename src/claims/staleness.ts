@@ -1,5 +1,5 @@
 import { breathe, type Clock } from "../util/clock.ts";
-import { type Claim, keyOf, workStatus } from "./claim.ts";
+import { awaitsReview, type Claim, keyOf, workStatus } from "./claim.ts";
 import type { ClaimManager } from "./claim-manager.ts";
 import type { StateStore } from "./state-store.ts";
 import { ended, withStatus } from "./status-table.ts";
@@ -47,7 +47,7 @@ export class StaleSweep {
   private sweep(claim: Claim, now: number, watchedMs: number): Promise<unknown> | undefined {
     const { stale } = claim.internal;
     if (!stale) {
-      if (now - Date.parse(claim.last_updated) < this.rules.timeoutMs) return undefined;
+      if (awaitsReview(claim) || now - Date.parse(claim.last_updated) < this.rules.timeoutMs) return undefined;
       return this.ifUnchanged(claim, () => this.claims.save(withStatus(claim, "stale", this.claims.timestamp())));
     }
     const { autoReleaseMs } = this.rules;

@@ -41,5 +41,5 @@ export function ended(
   note?: string,
 ): Claim {
   const next = withStatus(claim, status, timestamp, note);
-  return { ...next, internal: { ...next.internal, ended_by: by } };
+  return { ...next, attention: undefined, internal: { ...next.internal, ended_by: by } };
 }

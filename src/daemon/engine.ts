@@ -9,10 +9,13 @@ import { Mirror } from "../queue/mirror.ts";
 import { Queue } from "../queue/queue.ts";
 import type { IssueSource } from "../sources/issue-source.ts";
 import type { MirrorCache } from "../storage/mirror-cache.ts";
+import { BlockerReader } from "../sync/blocker-reader.ts";
 import { CacheKeeper } from "../sync/cache-keeper.ts";
 import { Freshness } from "../sync/freshness.ts";
+import { keepAttempts } from "../sync/hand-over.ts";
 import { Outbox } from "../sync/outbox.ts";
-import { completionCompanion } from "../sync/owed-writes.ts";
+import { completionCompanion, labelCompanion } from "../sync/owed-writes.ts";
+import { PullTracker } from "../sync/pull-tracker.ts";
 import { Reconciler } from "../sync/reconciler.ts";
 import { RepoDirectory } from "../sync/repo-directory.ts";
 import { RepoReader } from "../sync/repo-reader.ts";
@@ -41,11 +44,26 @@ export function createEngine({ settings, source, store, mirrorCache, clock, logg
   const allowed = settings.ALLOWED_REPOS;
   const claims = new ClaimManager(store, clock, settings.MAX_CLAIMS_PER_AGENT);
   const mirror = new Mirror();
-  const queue = new Queue(mirror, store.state);
-  const reconciler = new Reconciler(mirror, claims, store, allowed);
-  const reader = new RepoReader(source, mirror, reconciler, clock);
-  const cache = source.remote ? new CacheKeeper(mirrorCache, source, mirror, reader, logger) : undefined;
-  const parts = { settings, source, store, clock, logger, allowed, claims, mirror, queue, reconciler, reader, cache };
+  const queue = new Queue(mirror, store.state, settings, clock);
+  const pulls = new PullTracker({ source, mirror, claims, store });
+  const reconciler = new Reconciler(mirror, claims, store, pulls, allowed);
+  const reader = new RepoReader(source, mirror, reconciler, new BlockerReader(source, mirror, queue), clock);
+  const cache = source.remote ? new CacheKeeper(mirrorCache, source, mirror, queue, reader, logger) : undefined;
+  const parts = {
+    settings,
+    source,
+    store,
+    clock,
+    logger,
+    allowed,
+    claims,
+    mirror,
+    queue,
+    reconciler,
+    reader,
+    cache,
+    pulls,
+  };
   const syncer = new Syncer(parts);
   const services: Services = {
     ...parts,
@@ -59,6 +77,8 @@ export function createEngine({ settings, source, store, mirrorCache, clock, logg
     problems: new Map(),
   };
   claims.accompany(completionCompanion(store.state, mirror, settings.AUTO_CLOSE_ISSUES));
+  claims.accompany(labelCompanion);
+  keepAttempts(parts);
   store.state.events.listen((event) => logEvent(logger, event));
   mirror.repoChanged.listen((repo) => {
     // If this cannot be stored now, the repo's next sync does it.

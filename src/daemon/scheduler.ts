@@ -6,6 +6,7 @@ import { repeat } from "../util/clock.ts";
 
 const RETRY_TICK_MS = 2_000;
 const MOST_TICKS_BETWEEN_RETRIES = 60;
+const NEW_DAY_CHECK_MS = 60_000;
 const CACHE_SAVE_MS = 60_000;
 
 /** Starts the background passes, each on its own timer so that a slow sync delays no sweep. Returns their stop. */
@@ -26,6 +27,8 @@ export function startScheduler(services: Services, cache: CacheKeeper | undefine
   const stops = [
     every(sweep.intervalMs, () => sweep.run()),
     every(settings.SYNC_INTERVAL_MINUTES * 60_000, () => syncer.syncAll()),
+    every(settings.PR_POLL_SECONDS * 1000, () => services.pulls.checkAll({ background: true })),
+    every(NEW_DAY_CHECK_MS, () => services.queue.age()),
     every(RETRY_TICK_MS, retryWithBackoff(services)),
     every(CACHE_SAVE_MS, async () => cache?.saveChanged()),
   ];

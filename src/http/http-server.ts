@@ -10,12 +10,15 @@ import { mountMcp } from "./mcp-routes.ts";
 import { respond } from "./respond.ts";
 import { mountRest } from "./rest.ts";
 import { Streams } from "./sse.ts";
+import { mountWebhooks } from "./webhooks.ts";
 
 /** The public face: REST, events, MCP, and the link for copies on other machines. */
 export function startHttpServer(backend: Backend, gate: Gate, address: Address): Listener {
   const { settings, state, clock } = backend;
   const streams = new Streams(state.events, gate, clock, settings.ALLOWED_REPOS);
   const app = new Hono<HttpEnv>();
+  // A signature is proof enough, and a tunnel brings deliveries under a foreign Host.
+  mountWebhooks(app, backend);
   app.use(refuseWebPages(gate, address.hostname));
   app.get("/healthz", () => respond(backend.isWell() ? { ok: true } : refuse("storage_unavailable", "Unwell.")));
   app.use(authenticate(gate));

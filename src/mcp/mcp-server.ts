@@ -10,7 +10,7 @@ import { resultOf, toolOf } from "./tools.ts";
 const INSTRUCTIONS = `IssueCommand gives each issue to one agent at a time.
 1. Choose an agent_id that no other agent has (a name plus a random suffix) and keep it.
 2. next_issue claims the best ready issue. Do not browse for one.
-3. update_claim_status: in_progress, then pr_submitted with pr_url, then closed once merged.
+3. update_claim_status: in_progress, then pr_submitted with pr_url. The merge closes the claim and the issue; fix whatever shows as attention.
 4. Before stale_at, repeat your status as a heartbeat.
 5. If you cannot finish, release_issue with the reason. On claim_ended, stop work.`;
 

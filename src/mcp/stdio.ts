@@ -8,9 +8,13 @@ const LAST_ANSWERS_MS = 1_500;
 
 /** Serves MCP on stdin and stdout. Resolves when the client has gone. */
 export async function serveStdio(session: McpSession): Promise<void> {
+  const closed = new AbortController();
   const underWay = new Set<Promise<unknown>>();
   const invoke: Invoke = (name, args, call) => {
-    const answer = session.invoke(name, args, call).finally(() => underWay.delete(answer));
+    // A call that waits for an issue must claim none once the client has gone. Any other may finish.
+    const waits = typeof args === "object" && args !== null && "wait_seconds" in args;
+    const signal = waits ? AbortSignal.any([closed.signal, call.signal ?? []].flat()) : call.signal;
+    const answer = session.invoke(name, args, { ...call, signal }).finally(() => underWay.delete(answer));
     underWay.add(answer);
     return answer;
   };
@@ -22,6 +26,7 @@ export async function serveStdio(session: McpSession): Promise<void> {
   process.stdout.on("error", () => gone.resolve());
   await server.connect(new StdioServerTransport());
   await gone.promise;
+  closed.abort();
   await breathe();
   await within(systemClock, LAST_ANSWERS_MS, Promise.all(underWay));
   await breathe();

@@ -1,4 +1,5 @@
 import { addKey, listKeys, revokeKey } from "./admin/keys.ts";
+import { refreshRepo, unparkIssue } from "./admin/upkeep.ts";
 import { releaseIssue, updateClaimStatus } from "./core/change-claims.ts";
 import { getIssueDetails } from "./core/issue-details.ts";
 import { listOpenIssues, listRepos } from "./core/list-issues.ts";
@@ -22,6 +23,8 @@ export const CATALOGUE: readonly Operation[] = [
   systemHealth,
   getClaim,
   syncNow,
+  unparkIssue,
+  refreshRepo,
   addKey,
   listKeys,
   revokeKey,

@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { TOOLSETS } from "../../config.ts";
+import { PRIORITIES } from "../types.ts";
 import { REPO_NAME } from "../util/references.ts";
 
 export const LIMITS = { name: 200, note: 2_000, url: 2_000, filter: 1_000, cursor: 1_000, list: 10_000 };
@@ -30,4 +31,10 @@ export const paging = { limit: wholeNumber(1, LIMITS.list).optional(), cursor };
 export const issueFilters = {
   label: text(LIMITS.filter).optional().meta({ description: "Comma-separated, all required", commaList: true }),
   milestone: text(LIMITS.filter).optional(),
+  type: text(LIMITS.filter).optional().meta({ description: "bug, feature, docs, chore…", commaList: true }),
+  exclude_type: text(LIMITS.filter).optional().meta({ commaList: true }),
+  max_priority: oneOf(PRIORITIES).optional().describe("This urgent or more"),
 };
+export type IssueFilters = z.infer<z.ZodObject<typeof issueFilters>>;
+
+export const flag = z.boolean("takes true or false").optional();

@@ -23,6 +23,8 @@ export interface NextRequest {
   /** Undefined for all repos. */
   repo?: MirrorRepo;
   filter: Filter;
+  /** Aborted once a waiting caller has gone. */
+  signal?: AbortSignal;
 }
 
 /** Grants the best ready issue, from a mirror that is as fresh as the source allows in the time given. */
@@ -38,11 +40,13 @@ export async function grantNext(
   // The best issue may be in a repo that is about to arrive.
   if (incomplete()) await checks.spend(directory.awaitAll(caller.scopes, CHECK_WAIT_MS));
   for (let lookedFurther = false; ; ) {
-    const entry = queue.best(request.filter);
+    const entry = queue.view(request.filter).best(request.agentId);
     const repo = entry?.repo ?? request.repo;
     const check = repo && checks.once(repo);
     if (check) {
       await check;
+    } else if (request.signal?.aborted) {
+      return noReadyIssue(request, checks.repos, context);
     } else if (entry) {
       const granted = await queue.reserve(entry, () => tryGrant(entry, request, context));
       if (granted)
@@ -101,13 +105,13 @@ async function tryGrant(
   return (granted.ok ? !granted.alreadyYours : granted.reason === "claim_limit") ? granted : undefined;
 }
 
-export function originOf(requestId: string | undefined, { caller }: Context): GrantRequest["origin"] {
-  return { request_id: requestId, key: caller.key, connection: caller.connection };
+export function originOf(requestId: string | undefined, { caller, settings }: Context): GrantRequest["origin"] {
+  return { request_id: requestId, key: caller.key, connection: caller.connection, label: settings.CLAIM_LABEL };
 }
 
 function noReadyIssue({ repo, filter }: NextRequest, checked: Set<MirrorRepo>, context: Context): Refusal {
   const where = repo ? ` in ${repo.name}` : "";
-  return refuse("no_ready_issue", `No issue is ready${where}. Try again later, or with fewer filters.`, {
+  return refuse("no_ready_issue", `No issue is ready${where}. Try again with wait_seconds, or with fewer filters.`, {
     skipped: context.queue.view(filter).skipped(),
     warnings: warningsOf(...[...checked].map((each) => context.freshness.warning(each))),
   });

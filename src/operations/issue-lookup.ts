@@ -1,23 +1,30 @@
 import type { Filter } from "../queue/entry.ts";
+import { normalType } from "../queue/label-rules.ts";
 import type { Absence, MirrorRepo } from "../queue/mirror.ts";
 import { SourceError } from "../sources/issue-source.ts";
 import { SOURCE_WAIT_MS } from "../sync/repo-directory.ts";
 import type { Issue } from "../types.ts";
 import { within } from "../util/clock.ts";
 import { type Outcome, type Refusal, refuse } from "../util/refusal.ts";
+import type { IssueFilters } from "./fields.ts";
 import type { Context } from "./operation.ts";
 
-export function filterOf(
-  input: { label?: string; milestone?: string },
-  repo: MirrorRepo | undefined,
-  context: Context,
-): Filter {
-  const labels = input.label
-    ?.toLowerCase()
-    .split(",")
-    .map((label) => label.trim())
-    .filter(Boolean);
-  return { repoId: repo?.id, scopes: context.caller.scopes, labels, milestone: input.milestone?.toLowerCase() };
+export function filterOf(input: IssueFilters, repo: MirrorRepo | undefined, context: Context): Filter {
+  const list = (text: string | undefined): string[] | undefined =>
+    text
+      ?.toLowerCase()
+      .split(",")
+      .map((item) => item.trim())
+      .filter(Boolean);
+  return {
+    repoId: repo?.id,
+    scopes: context.caller.scopes,
+    labels: list(input.label),
+    milestone: input.milestone?.toLowerCase(),
+    types: list(input.type)?.map(normalType),
+    excludedTypes: list(input.exclude_type)?.map(normalType),
+    maxPriority: input.max_priority,
+  };
 }
 
 /** The issue from a fresh mirror, or else read directly. It may be closed. */

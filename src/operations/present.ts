@@ -1,11 +1,14 @@
 import { wantsSmallReplies } from "../access/caller.ts";
-import { type Claim, type ClaimRecord, issueName, keyOf, toRecord } from "../claims/claim.ts";
+import { awaitsReview, type Claim, type ClaimRecord, issueName, keyOf, toRecord } from "../claims/claim.ts";
+import { attemptsTable } from "../queue/attempts.ts";
 import { type Issue, isOutsider } from "../types.ts";
 import { isoTime } from "../util/clock.ts";
 import { cutText } from "../util/cut-text.ts";
 import { visibleText } from "../util/hidden-text.ts";
 import type { Success } from "../util/refusal.ts";
+import { inScopes } from "../util/repo-scope.ts";
 import type { Context } from "./operation.ts";
+import { whyOf } from "./relations.ts";
 import { warningsOf } from "./warnings.ts";
 
 const GRANT_BODY_CHARS = 4_000;
@@ -13,6 +16,7 @@ const GRANT_BODY_CHARS = 4_000;
 const TITLE_CHARS = 256;
 const LABELS_SHOWN = 50;
 const LABEL_CHARS = 50;
+const OTHER_CLAIMS_SHOWN = 5;
 const SMALL_RECORD_CHARS = 8_000;
 
 export function titleOf(issue: Issue): string {
@@ -40,6 +44,10 @@ export function labelsOf(issue: Issue): string[] {
 /** All that an agent needs to start, with no second call. */
 export function showGrant(claim: Claim, context: Context, warnings: (string | undefined)[] = []): Success {
   const entry = context.queue.entry(keyOf(claim));
+  const others = context.pulls
+    .needingAttention(claim.agent_id)
+    .filter((other) => other.claim_id !== claim.claim_id && inScopes(context.caller.scopes, other.repo))
+    .slice(0, OTHER_CLAIMS_SHOWN);
   const text = entry && readable(entry.issue);
   const body = cutText(text?.body ?? "", GRANT_BODY_CHARS, 2 * GRANT_BODY_CHARS);
   return {
@@ -57,7 +65,15 @@ export function showGrant(claim: Claim, context: Context, warnings: (string | un
     body_truncated: (text && body.length < text.body.length) || undefined,
     untrusted: text?.untrusted,
     hidden_text_removed: text?.hidden_text_removed,
-    stale_at: isoTime(Date.parse(claim.last_updated) + context.settings.CLAIM_TIMEOUT_MINUTES * 60_000),
+    why: entry && whyOf(entry, context),
+    previous_attempts: context.store.state.row(attemptsTable, keyOf(claim))?.latest,
+    needs_attention:
+      others.length > 0
+        ? others.map((other) => ({ claim_id: other.claim_id, issue: issueName(other), attention: other.attention }))
+        : undefined,
+    stale_at: awaitsReview(claim)
+      ? undefined
+      : isoTime(Date.parse(claim.last_updated) + context.settings.CLAIM_TIMEOUT_MINUTES * 60_000),
     warnings: warningsOf(
       ...warnings,
       entry ? context.freshness.warning(entry.repo) : "The issue is not in the mirror. Call get_issue_details.",

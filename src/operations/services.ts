@@ -8,6 +8,7 @@ import type { Queue } from "../queue/queue.ts";
 import type { IssueSource } from "../sources/issue-source.ts";
 import type { Freshness } from "../sync/freshness.ts";
 import type { Outbox } from "../sync/outbox.ts";
+import type { PullTracker } from "../sync/pull-tracker.ts";
 import type { RepoDirectory } from "../sync/repo-directory.ts";
 import type { RepoReader } from "../sync/repo-reader.ts";
 import type { Syncer } from "../sync/syncer.ts";
@@ -32,6 +33,7 @@ export interface Services {
   reader: RepoReader;
   syncer: Syncer;
   outbox: Outbox;
+  pulls: PullTracker;
   /** Trouble that only the daemon's wiring knows of, by subject. */
   problems: Map<string, string>;
 }

@@ -1,8 +1,10 @@
 import type { Issue, Priority } from "../types.ts";
 import { inScopes, type RepoScopes } from "../util/repo-scope.ts";
+import { normalType, typeOf } from "./label-rules.ts";
 import type { MirrorRepo } from "./mirror.ts";
+import type { NotReady } from "./readiness.ts";
 
-export type Standing = "ready" | "claimed" | "done";
+export type Standing = "ready" | "claimed" | "done" | NotReady;
 
 /** An issue's place in the order: by `order`, then oldest first. No two issues have the same. */
 export interface Rank {
@@ -18,26 +20,44 @@ export interface Entry extends Rank {
   repo: MirrorRepo;
   issue: Issue;
   priority: Priority;
+  /** Holds whether or not the issue is claimed. */
+  notReady: NotReady | undefined;
   standing: Standing;
+  /** The agent that released it last. */
+  lastHolder: string | undefined;
 }
 
 export function compareRanks(a: Rank, b: Rank): number {
-  const byRepo = a.repoId === b.repoId ? 0 : a.repoId < b.repoId ? -1 : 1;
-  return a.order - b.order || a.created - b.created || byRepo || a.number - b.number;
+  return (
+    a.order - b.order ||
+    a.created - b.created ||
+    (a.repoId === b.repoId ? a.number - b.number : a.repoId < b.repoId ? -1 : 1)
+  );
 }
 
-/** Labels and milestone are lower-cased. */
+/** Labels and milestone are lower-cased, and types are in their normal spelling. */
 export interface Filter {
   repoId?: string;
   scopes?: RepoScopes;
   labels?: string[];
   milestone?: string;
+  types?: string[];
+  excludedTypes?: string[];
+  maxPriority?: Priority;
 }
 
-export function matches({ issue, repo }: Entry, filter: Filter): boolean {
+export function typesOf({ type, labels }: Issue): string[] {
+  return [...(type === undefined ? [] : [normalType(type)]), ...labels.flatMap((label) => typeOf(label) ?? [])];
+}
+
+export function matches({ issue, repo, priority }: Entry, filter: Filter): boolean {
+  const isAmong = (types: string[]): boolean => typesOf(issue).some((type) => types.includes(type));
   return (
+    (filter.maxPriority === undefined || priority <= filter.maxPriority) &&
     (filter.milestone === undefined || filter.milestone === issue.milestone?.toLowerCase()) &&
-    (filter.labels ?? []).every((wanted) => issue.labels.some((label) => label.toLowerCase() === wanted)) &&
+    (filter.labels?.every((wanted) => issue.labels.some((label) => label.toLowerCase() === wanted)) ?? true) &&
+    (filter.types === undefined || isAmong(filter.types)) &&
+    (filter.excludedTypes === undefined || !isAmong(filter.excludedTypes)) &&
     (filter.scopes === undefined || inScopes(filter.scopes, repo.name))
   );
 }

@@ -1,15 +1,33 @@
-import type { Issue, Repo } from "../types.ts";
+import { type Issue, isOutsider, type Repo } from "../types.ts";
 import { Signal } from "../util/signal.ts";
+import { bodyLinks, type Reference } from "./body-links.ts";
 
 /** Why an issue is not among a repo's open ones. */
 export type Absence =
   | { kind: "closed"; updated_at: string }
   | { kind: "moved"; to: string }
-  | { kind: "deleted" | "not_found" | "pull_request" };
+  /** With `updated_at` if its state is known, in which case it is open only if it is among the repo's pulls. */
+  | { kind: "pull_request"; updated_at?: string }
+  | { kind: "deleted" | "not_found" };
+
+export type BlockerState = "open" | "closed" | "unreadable";
+
+export interface OpenPull {
+  closes: Reference[];
+  created_at: string;
+}
+
+export interface NativeBlockers {
+  /** The issue's `open_blockers` when these were read. */
+  count: number;
+  references: Reference[];
+}
 
 /** One repo's open issues, as last read. */
 export interface MirrorRepo extends Repo {
   readonly issues: ReadonlyMap<number, Issue>;
+  readonly pulls: Map<number, OpenPull>;
+  readonly nativeBlockers: Map<number, NativeBlockers>;
   /** Whether it has been listed in full, in this run or by way of the cache. */
   loaded: boolean;
   /** When the latest read that brought it up to date began. */
@@ -31,6 +49,13 @@ export class Mirror {
   readonly issueChanged = new Signal<[repo: MirrorRepo, number: number]>();
   /** A repo was renamed or removed. */
   readonly repoChanged = new Signal<[repo: MirrorRepo]>();
+  /** Something changed that references depend on: a pull request, a blocker's state, or which repos there are. */
+  readonly linksChanged = new Signal<[repo?: MirrorRepo]>();
+  readonly loginChanged = new Signal<[]>();
+  /** By `Target.key`: what look-ups showed of blockers that no listing holds. */
+  readonly blockerStates = new Map<string, BlockerState>();
+  /** The token's own user. */
+  login?: string;
   private readonly byId = new Map<string, RepoRecord>();
   /** Lower-cased names, former ones too. */
   private readonly idsByName = new Map<string, string>();
@@ -45,12 +70,30 @@ export class Mirror {
   }
 
   alias(name: string, repo: Repo): void {
+    if (this.idsByName.get(name.toLowerCase()) === repo.id) return;
     this.idsByName.set(name.toLowerCase(), repo.id);
+    this.linksChanged.emit();
+  }
+
+  setLogin(login: string | undefined): void {
+    if (login === this.login) return;
+    this.login = login;
+    this.loginChanged.emit();
   }
 
   /** Adds the repo, or takes its new name. */
   putRepo({ id, name }: Repo): MirrorRepo {
-    const blank = { id, name, loaded: false, checkedAt: 0, issues: new Map(), absences: new Map(), tickets: new Map() };
+    const blank = {
+      id,
+      name,
+      loaded: false,
+      checkedAt: 0,
+      issues: new Map(),
+      absences: new Map(),
+      tickets: new Map(),
+      pulls: new Map(),
+      nativeBlockers: new Map(),
+    };
     const repo: RepoRecord = this.byId.get(id) ?? blank;
     this.byId.set(id, repo);
     this.alias(name, repo);
@@ -69,6 +112,7 @@ export class Mirror {
       this.issueChanged.emit(repo, number);
     }
     this.byId.delete(id);
+    this.linksChanged.emit();
     this.repoChanged.emit(repo);
   }
 
@@ -86,26 +130,56 @@ export class Mirror {
     const repo = this.byId.get(id);
     if (!repo) return false;
     const known = repo.issues.get(number);
-    const age = compareVersions(seen, known ?? repo.absences.get(number));
+    const absence = repo.absences.get(number);
+    const age = compareVersions(seen, known ?? absence);
     if (age < 0 || (age === 0 && ticket < (repo.tickets.get(number) ?? 0))) return false;
     repo.tickets.set(number, ticket);
     repo.absences.delete(number);
     if ("kind" in seen) {
       repo.issues.delete(number);
+      repo.nativeBlockers.delete(number);
       remember(repo, number, seen);
-      if (known) this.issueChanged.emit(repo, number);
+      if (seen.kind !== "pull_request" && repo.pulls.delete(number)) this.linksChanged.emit(repo);
+      // Even one that was never mirrored may be somebody's blocker.
+      if (seen.kind !== absence?.kind) this.issueChanged.emit(repo, number);
     } else if (!Bun.deepEquals(known, seen)) {
       repo.issues.set(number, seen);
       this.issueChanged.emit(repo, number);
     }
     return true;
   }
+
+  recordPull(repo: MirrorRepo, pull: Issue, ticket: number): void {
+    const { number, created_at, updated_at } = pull;
+    if (!this.record(repo, number, { kind: "pull_request", updated_at }, ticket)) return;
+    // Anyone can open a pull request, so a stranger's holds one issue at most.
+    const open =
+      pull.state === "open"
+        ? { closes: bodyLinks(pull.body).closes.slice(0, isOutsider(pull) ? 1 : undefined), created_at }
+        : undefined;
+    if (Bun.deepEquals(repo.pulls.get(number), open)) return;
+    if (open) repo.pulls.set(number, open);
+    else repo.pulls.delete(number);
+    this.linksChanged.emit(repo);
+  }
+
+  recordNativeBlockers(repo: MirrorRepo, number: number, blockers: NativeBlockers): void {
+    if (!repo.issues.has(number) || Bun.deepEquals(repo.nativeBlockers.get(number), blockers)) return;
+    repo.nativeBlockers.set(number, blockers);
+    this.issueChanged.emit(repo, number);
+  }
+
+  recordBlockerState(key: string, state: BlockerState): void {
+    if (this.blockerStates.get(key) === state) return;
+    this.blockerStates.set(key, state);
+    this.linksChanged.emit();
+  }
 }
 
 /** By the source's own timestamps; 0 where they cannot tell. */
 function compareVersions(seen: Issue | Absence, known: Issue | Absence | undefined): number {
   if (!known || !("updated_at" in seen) || !("updated_at" in known)) return 0;
-  return Date.parse(seen.updated_at) - Date.parse(known.updated_at) || 0;
+  return Date.parse(seen.updated_at ?? "") - Date.parse(known.updated_at ?? "") || 0;
 }
 
 function remember(repo: RepoRecord, number: number, absence: Absence): void {

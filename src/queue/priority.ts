@@ -28,10 +28,14 @@ const LEVELS: readonly [RegExp, Priority][] = [
 ];
 
 /** The most urgent priority among the labels, else the most urgent severity, else P2. `label` is the one that decided. */
-export function readPriority(labels: readonly string[]): { priority: Priority; label?: string } {
+export function readPriority(
+  labels: readonly string[],
+  overrides?: Record<string, Priority>,
+): { priority: Priority; label?: string } {
   let best: { reading: Reading; label: string } | undefined;
   for (const label of labels) {
-    const reading = readLabel(label);
+    const chosen = overrides && Object.hasOwn(overrides, label.toLowerCase()) && overrides[label.toLowerCase()];
+    const reading: Reading | undefined = chosen ? { scale: "priority", priority: chosen } : readLabel(label);
     if (reading && (!best || outranks(reading, best.reading))) best = { reading, label };
   }
   return best ? { priority: best.reading.priority, label: best.label } : { priority: "P2" };

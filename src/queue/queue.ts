@@ -1,43 +1,78 @@
+import type { Settings } from "../../config.ts";
 import { keyOf } from "../claims/claim.ts";
 import type { State } from "../claims/state.ts";
-import { type Issue, issueKey, PRIORITIES } from "../types.ts";
+import { type Issue, issueKey, type Priority } from "../types.ts";
+import { breathe, type Clock } from "../util/clock.ts";
+import { Signal } from "../util/signal.ts";
+import { attemptsTable } from "./attempts.ts";
 import { doneMarks } from "./done-marks.ts";
 import type { Entry, Filter, Standing } from "./entry.ts";
+import { buildGraph, type Graph, type Relations } from "./graph.ts";
+import { type Declared, declaredBy } from "./links.ts";
 import type { Mirror, MirrorRepo } from "./mirror.ts";
-import { readPriority } from "./priority.ts";
 import { RankedIndex } from "./ranked-index.ts";
+import { dayOf, explainRank, ownPriority, rank } from "./ranking.ts";
+import { type Facts, type NotReady, notReady } from "./readiness.ts";
 import type { View } from "./view.ts";
+
+const ISSUES_PER_BREATH = 2_000;
 
 /** Keeps the ranked index in step with the mirror and the claims. */
 export class Queue {
+  /** An entry was added or replaced, or (with none) removed. */
+  readonly changed = new Signal<[entry: Entry | undefined]>();
   private readonly index = new RankedIndex();
   private readonly reserved = new Set<string>();
+  private readonly declarations = new Map<string, Declared>();
+  private relations: Graph = new Map();
+  /** What the links touch. The graph is built again, at the next look, only when one of these changes. */
+  private linked = new Set<string>();
+  private linksChanged = false;
+  private today: number;
 
   constructor(
-    mirror: Mirror,
+    private readonly mirror: Mirror,
     private readonly state: State,
+    private readonly rules: Settings,
+    private readonly clock: Clock,
   ) {
-    mirror.issueChanged.listen((repo, number) => {
-      const issue = repo.issues.get(number);
-      this.index.replace(repo.id, issueKey(repo.id, number), issue && this.assess(repo, issue));
+    this.today = dayOf(clock.now());
+    mirror.issueChanged.listen((repo, number) => this.take(repo, number));
+    mirror.linksChanged.listen(() => this.outdateLinks());
+    mirror.loginChanged.listen(() => this.reassessWhere(({ issue }) => issue.assignees.length > 0));
+    mirror.repoChanged.listen((repo) => {
+      this.index.forgetScopedViews();
+      this.reassessWhere((entry) => entry.repo === repo);
     });
-    mirror.repoChanged.listen(() => this.index.forgetScopedViews());
     state.changed.listen((change) => {
       if ("claim" in change) this.restand(keyOf(change.claim));
       else if (change.table === doneMarks.name) this.restand(change.key);
+      else if (change.table === attemptsTable.name) this.reassess(change.key);
     });
   }
 
   entry(key: string): Entry | undefined {
+    this.settleLinks();
     return this.index.entries.get(key);
   }
 
   view(filter: Filter): View {
+    this.settleLinks();
     return this.index.view(filter);
   }
 
-  best(filter: Filter): Entry | undefined {
-    return this.view(filter).ready.values().next().value;
+  get graph(): Graph {
+    this.settleLinks();
+    return this.relations;
+  }
+
+  /** Cheaper to ask than the graph, which may have to be built first. */
+  hasLinksIn(repo: MirrorRepo): boolean {
+    return this.declarations.values().some((declared) => declared.repo === repo);
+  }
+
+  why({ repo, issue }: Entry, nameOf: (key: string) => string): string {
+    return explainRank(this.factsOf(repo, issue), this.rules, this.today, nameOf);
   }
 
   /** Keeps an issue from other callers while its grant is being stored, so that they move on to the next. */
@@ -52,22 +87,106 @@ export class Queue {
     }
   }
 
-  private assess(repo: MirrorRepo, issue: Issue): Entry {
-    const key = issueKey(repo.id, issue.number);
-    const { priority } = readPriority(issue.labels);
-    const created = Date.parse(issue.created_at) || 0;
-    const rank = { order: PRIORITIES.indexOf(priority), created, repoId: repo.id, number: issue.number };
-    return { ...rank, key, repo, issue, priority, standing: this.standingOf(key) };
+  /** Scores grow with age, so on a new day they are all worked out again. */
+  async age(): Promise<void> {
+    if (this.rules.RANKING !== "score" || dayOf(this.clock.now()) === this.today) return;
+    this.today = dayOf(this.clock.now());
+    for (const [count, key] of [...this.index.entries.keys()].entries()) {
+      this.reassess(key);
+      if ((count + 1) % ISSUES_PER_BREATH === 0) await breathe();
+    }
   }
 
-  private standingOf(key: string): Standing {
+  private take(repo: MirrorRepo, number: number): void {
+    const key = issueKey(repo.id, number);
+    const issue = repo.issues.get(number);
+    const declared = issue && declaredBy(repo, issue);
+    if (this.declarations.delete(key) || declared || this.linked.has(key)) this.outdateLinks();
+    if (declared) this.declarations.set(key, declared);
+    this.put(repo.id, key, issue && this.assess(repo, issue));
+  }
+
+  private outdateLinks(): void {
+    this.linksChanged = true;
+  }
+
+  private settleLinks(): void {
+    if (!this.linksChanged) return;
+    this.linksChanged = false;
+    const before = this.relations;
+    this.linked = new Set();
+    this.relations = buildGraph(this.mirror, this.declarations, (key) => this.ownPriorityOf(key), this.linked);
+    for (const key of new Set([...before.keys(), ...this.relations.keys()])) {
+      if (bearing(before.get(key)) !== bearing(this.relations.get(key))) this.reassess(key);
+    }
+  }
+
+  private ownPriorityOf(key: string): Priority | undefined {
+    const entry = this.index.entries.get(key);
+    return entry && ownPriority(entry.repo, entry.issue, this.rules).priority;
+  }
+
+  private factsOf(repo: MirrorRepo, issue: Issue): Facts {
+    const key = issueKey(repo.id, issue.number);
+    return {
+      repo,
+      issue,
+      relations: this.relations.get(key),
+      attempts: this.state.row(attemptsTable, key),
+      login: this.mirror.login,
+    };
+  }
+
+  private assess(repo: MirrorRepo, issue: Issue): Entry {
+    const key = issueKey(repo.id, issue.number);
+    const facts = this.factsOf(repo, issue);
+    const { order, priority } = rank(facts, this.rules, this.today);
+    const reason = notReady(facts, this.rules);
+    return {
+      order,
+      created: Date.parse(issue.created_at) || 0,
+      repoId: repo.id,
+      number: issue.number,
+      key,
+      repo,
+      issue,
+      priority,
+      notReady: reason,
+      standing: this.standingOf(key, reason),
+      lastHolder: facts.attempts?.latest[0]?.agent_id,
+    };
+  }
+
+  private reassess(key: string): void {
+    const entry = this.index.entries.get(key);
+    if (entry) this.put(entry.repoId, key, this.assess(entry.repo, entry.issue));
+  }
+
+  private reassessWhere(concerned: (entry: Entry) => boolean): void {
+    for (const entry of [...this.index.entries.values()].filter(concerned)) this.reassess(entry.key);
+  }
+
+  private standingOf(key: string, reason: NotReady | undefined): Standing {
     if (this.reserved.has(key) || this.state.claimOn(key)) return "claimed";
-    return this.state.has(doneMarks, key) ? "done" : "ready";
+    return this.state.has(doneMarks, key) ? "done" : (reason ?? "ready");
   }
 
   private restand(key: string): void {
-    const entry = this.entry(key);
-    const standing = this.standingOf(key);
-    if (entry && entry.standing !== standing) this.index.replace(entry.repoId, key, { ...entry, standing });
+    const entry = this.index.entries.get(key);
+    const standing = entry && this.standingOf(key, entry.notReady);
+    if (entry && standing && entry.standing !== standing) this.put(entry.repoId, key, { ...entry, standing });
   }
+
+  private put(repoId: string, key: string, entry: Entry | undefined): void {
+    this.index.replace(repoId, key, entry);
+    this.changed.emit(entry);
+  }
+}
+
+/** All of an issue's relations that its readiness and rank depend on. */
+function bearing(relations: Relations | undefined): string {
+  if (!relations) return "";
+  const { blockers, children, pulls, parent, waitedForBy } = relations;
+  const isBlocked = blockers.some(({ state }) => state !== "closed");
+  return `${isBlocked} ${children.length > 0} ${parent?.isOpen} ${waitedForBy?.priority} ${pulls.map(({ key }) => key)}`;
 }

@@ -1,23 +1,41 @@
 import BTree from "sorted-btree";
 import { compareRanks, type Entry, type Filter, matches, type Rank, type Standing } from "./entry.ts";
 
+type Tree = BTree<Rank, Entry>;
+
+function tree(): Tree {
+  return new BTree(undefined, compareRanks);
+}
+
+function first(entries: Tree | undefined): Entry | undefined {
+  const key = entries?.minKey();
+  return key && entries?.get(key);
+}
+
 /** The issues that pass one filter, kept in order as they change, so that the best is found without a scan. */
 export class View {
-  readonly ready = new BTree<Rank, Entry>(undefined, compareRanks);
-  readonly counts = new Map<Standing, number>();
+  readonly ready = tree();
+  readonly notReady = tree();
+  private readonly counts = new Map<Standing, number>();
+  /** The ready issues by last holder, and the best of each such group: an agent passes over all its own in one step. */
+  private readonly groups = new Map<string | undefined, Tree>();
+  private readonly heads = tree();
 
   constructor(private readonly filter: Filter) {}
 
   add(entry: Entry): void {
-    if (!matches(entry, this.filter)) return;
-    this.counts.set(entry.standing, this.count(entry.standing) + 1);
-    this.treeOf(entry)?.set(entry, entry);
+    this.change(entry, 1, (entries) => entries.set(entry, entry));
   }
 
   remove(entry: Entry): void {
-    if (!matches(entry, this.filter)) return;
-    this.counts.set(entry.standing, this.count(entry.standing) - 1);
-    this.treeOf(entry)?.delete(entry);
+    this.change(entry, -1, (entries) => entries.delete(entry));
+  }
+
+  /** The best ready issue. One that this agent released last comes only when there is no other. */
+  best(agentId: string): Entry | undefined {
+    const best = first(this.ready);
+    if (best?.lastHolder !== agentId) return best;
+    return this.heads.nextHigherPair(best)?.[1] ?? best;
   }
 
   count(standing: Standing): number {
@@ -32,7 +50,21 @@ export class View {
     return Object.fromEntries(passedOver);
   }
 
-  private treeOf({ standing }: Entry): BTree<Rank, Entry> | undefined {
-    return standing === "ready" ? this.ready : undefined;
+  private change(entry: Entry, step: number, apply: (entries: Tree) => void): void {
+    if (!matches(entry, this.filter)) return;
+    const { standing, lastHolder } = entry;
+    this.counts.set(standing, this.count(standing) + step);
+    if (standing === entry.notReady) apply(this.notReady);
+    if (standing !== "ready") return;
+    apply(this.ready);
+    const group = this.groups.get(lastHolder) ?? tree();
+    const before = first(group);
+    apply(group);
+    const head = first(group);
+    if (head === before) return;
+    if (before) this.heads.delete(before);
+    if (head) this.heads.set(head, head);
+    if (head) this.groups.set(lastHolder, group);
+    else this.groups.delete(lastHolder);
   }
 }

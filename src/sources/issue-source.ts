@@ -11,7 +11,7 @@ export interface IssueSource {
   readonly remote: boolean;
 
   /** Every repo within `ALLOWED_REPOS` that has issues and is not archived. Free when nothing has changed. */
-  listRepos(): Promise<Repo[]>;
+  listRepos(options?: ReadOptions): Promise<Repo[]>;
   /** One repo under its present name, following a rename. Undefined if unknown, archived or without issues. */
   findRepo(name: string): Promise<Repo | undefined>;
   /** What the repo with this id is called now, even if another has taken the name that it had. */
@@ -25,6 +25,18 @@ export interface IssueSource {
    */
   listChanges(repo: Repo, options?: ReadOptions): Promise<Changes>;
   readIssue(repo: Repo, number: number, options?: ReadOptions): Promise<IssueRead>;
+  /** The native blockers behind an issue's `open_blockers`, closed ones too, as `owner/repo#7`. */
+  readBlockers(repo: Repo, number: number, options?: ReadOptions): Promise<{ reference: string; isOpen: boolean }[]>;
+  /** Whether an issue or pull request in any repo is open. Nothing else is read of it. */
+  readState(repoName: string, number: number, options?: ReadOptions): Promise<"open" | "closed" | "unreadable">;
+  /** Undefined if there is no such pull request in sight. Free when nothing has changed. */
+  readPull(
+    repo: Repo,
+    number: number,
+    options?: ReadOptions & { withChecks?: boolean },
+  ): Promise<PullStatus | undefined>;
+  /** The token's own user, once `listRepos` or a checkpoint has shown it. */
+  login(): string | undefined;
   /** Oldest first. */
   readComments(repo: Repo, number: number): Promise<IssueComment[]>;
 
@@ -33,6 +45,9 @@ export interface IssueSource {
    * is written if the issue is closed or was closed at or after that time, even if it has been reopened.
    */
   closeIssue(repo: Repo, number: number, options?: CloseOptions): Promise<IssueRead>;
+
+  /** Adds or removes one label. Reports the issue if it had to read it. */
+  setLabel(repo: Repo, number: number, write: LabelWrite): Promise<IssueRead | undefined>;
 
   /**
    * What makes the next read of this repo cheap (ETags, the `since` mark), as plain JSON. It is saved with the repo's
@@ -48,7 +63,7 @@ export interface IssueSource {
 }
 
 export interface ReadOptions {
-  /** No caller is waiting, so the request yields to those for which one is. */
+  /** No caller is waiting, so the request yields to those for which one is, and leaves them a share of the quota. */
   background?: boolean;
 }
 
@@ -58,7 +73,32 @@ export interface CloseOptions {
   signal?: AbortSignal;
 }
 
+export interface LabelWrite {
+  label: string;
+  present: boolean;
+  /** Set on a retry: nothing is written if the issue is already as wanted. */
+  maybeDone?: boolean;
+  signal?: AbortSignal;
+}
+
+export interface PullStatus {
+  number: number;
+  title: string;
+  url: string;
+  state: "open" | "closed" | "merged";
+  draft: boolean;
+  base: string;
+  into_default_branch: boolean;
+  has_conflict: boolean;
+  /** These two only `withChecks`, and while it is open. */
+  checks?: { state: "none" | "pending" | "passing" | "failing"; total: number; pending: number; failing: string[] };
+  review?: "none" | "approved" | "changes_requested";
+}
+
 export interface IssuePage {
+  /** Pull requests, in the shape that GitHub lists them in. */
+  pulls?: Issue[];
+  unchangedPulls?: number[];
   issues: Issue[];
   /** Open issues that are exactly as an earlier listing gave them. */
   unchanged: number[];
@@ -67,6 +107,7 @@ export interface IssuePage {
 }
 
 export interface Changes {
+  pulls?: Issue[];
   issues: Issue[];
   /** Issues that may be gone. Only `readIssue` can tell. */
   missing: number[];
@@ -75,7 +116,7 @@ export interface Changes {
 
 export type IssueRead =
   | { kind: "issue"; issue: Issue; renamedTo?: string }
-  | { kind: "pull_request" }
+  | { kind: "pull_request"; pull?: Issue }
   | { kind: "deleted" }
   /** Transferred; `to` is `owner/repo#number`. */
   | { kind: "moved"; to: string }

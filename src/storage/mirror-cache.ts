@@ -8,7 +8,7 @@ import { type Disk, replaceFile } from "./disk.ts";
 import { wholeLines } from "./read-files.ts";
 
 /** Raised whenever the mirror holds something new, since an older cache would pass for current behind its ETags. */
-const CACHE_VERSION = 1;
+const CACHE_VERSION = 2;
 const ISSUES_PER_LINE = 200;
 
 const headSchema = z.object({
@@ -17,11 +17,15 @@ const headSchema = z.object({
   repo: repoSchema,
   checked_at: z.number(),
   checkpoint: z.unknown(),
+  pulls: z.array(z.tuple([z.number(), z.object({ closes: z.array(z.string()), created_at: z.string() })])),
+  native_blockers: z.array(z.tuple([z.number(), z.object({ count: z.number(), references: z.array(z.string()) })])),
+  /** The keys of its issues' blockers that are known to be closed. */
+  closed_blockers: z.array(z.string()),
   issue_count: z.number(),
 });
 const issuesSchema = z.array(issueSchema);
 
-export type CachedRepo = Pick<z.infer<typeof headSchema>, "repo" | "checked_at" | "checkpoint"> & {
+export type CachedRepo = Omit<z.infer<typeof headSchema>, "version" | "source" | "issue_count"> & {
   issues: z.infer<typeof issuesSchema>;
 };
 

@@ -1,8 +1,10 @@
 import { Mutex } from "async-mutex";
 import type { Logger } from "../logger.ts";
 import type { Mirror, MirrorRepo } from "../queue/mirror.ts";
+import type { Queue } from "../queue/queue.ts";
 import type { IssueSource } from "../sources/issue-source.ts";
 import type { MirrorCache } from "../storage/mirror-cache.ts";
+import { issueKey } from "../types.ts";
 import { breathe } from "../util/clock.ts";
 import { messageOf } from "../util/errors.ts";
 import { inScope, type RepoScope } from "../util/repo-scope.ts";
@@ -20,10 +22,12 @@ export class CacheKeeper {
     private readonly cache: MirrorCache,
     private readonly source: IssueSource,
     private readonly mirror: Mirror,
+    private readonly queue: Queue,
     private readonly reader: RepoReader,
     private readonly logger: Logger,
   ) {
     mirror.issueChanged.listen((repo) => this.changed.add(repo.id));
+    mirror.linksChanged.listen((repo) => repo && this.changed.add(repo.id));
     mirror.repoChanged.listen((repo) => {
       this.changed.add(repo.id);
       if (!mirror.repos.has(repo.id)) void this.attempt(() => cache.remove(repo.id));
@@ -32,13 +36,17 @@ export class CacheKeeper {
 
   async load(allowed: RepoScope): Promise<void> {
     await this.attempt(async () => {
-      for await (const { repo: identity, issues, checkpoint, checked_at } of this.cache.load()) {
+      for await (const { repo: identity, issues, checkpoint, checked_at, ...links } of this.cache.load()) {
         if (!inScope(allowed, identity.name)) continue;
         const repo = this.mirror.putRepo(identity);
+        for (const [number, pull] of links.pulls) repo.pulls.set(number, pull);
+        for (const [number, blockers] of links.native_blockers) repo.nativeBlockers.set(number, blockers);
+        for (const key of links.closed_blockers) this.mirror.recordBlockerState(key, "closed");
         for (const [index, issue] of issues.entries()) {
           this.mirror.record(repo, issue.number, issue, 0);
           if ((index + 1) % ISSUES_PER_BREATH === 0) await breathe();
         }
+        this.mirror.linksChanged.emit();
         this.source.restore(repo, checkpoint);
         repo.checkedAt = checked_at;
         repo.loaded = true;
@@ -57,7 +65,15 @@ export class CacheKeeper {
       if (!this.changed.delete(repo.id) && this.savedCheckpoints.get(repo.id) === print) return true;
       this.savedCheckpoints.delete(repo.id);
       const issues = [...repo.issues.values()];
-      await this.cache.save({ repo: { id: repo.id, name: repo.name }, checked_at: repo.checkedAt, checkpoint, issues });
+      await this.cache.save({
+        repo: { id: repo.id, name: repo.name },
+        checked_at: repo.checkedAt,
+        checkpoint,
+        issues,
+        pulls: [...repo.pulls],
+        native_blockers: [...repo.nativeBlockers],
+        closed_blockers: this.closedBlockers(repo),
+      });
       this.savedCheckpoints.set(repo.id, print);
     });
   }
@@ -67,6 +83,13 @@ export class CacheKeeper {
       const repo = this.mirror.repos.get(id);
       if (repo) await this.save(repo);
     }
+  }
+
+  private closedBlockers(repo: MirrorRepo): string[] {
+    if (!this.queue.hasLinksIn(repo)) return [];
+    const { graph } = this.queue;
+    const blockers = [...repo.issues.keys()].flatMap((number) => graph.get(issueKey(repo.id, number))?.blockers ?? []);
+    return blockers.filter(({ state }) => state === "closed").map(({ target }) => target.key);
   }
 
   private async attempt(work: () => Promise<unknown>): Promise<boolean> {

@@ -1,9 +1,10 @@
+import type { Change } from "../claims/change.ts";
 import type { ClaimManager } from "../claims/claim-manager.ts";
 import type { StateStore } from "../claims/state-store.ts";
 import type { Logger } from "../logger.ts";
 import { doneMarks } from "../queue/done-marks.ts";
 import type { Mirror, MirrorRepo } from "../queue/mirror.ts";
-import { type IssueSource, isPassing, SourceError } from "../sources/issue-source.ts";
+import { type IssueRead, type IssueSource, isPassing, type LabelWrite, SourceError } from "../sources/issue-source.ts";
 import { splitIssueKey } from "../types.ts";
 import type { Clock } from "../util/clock.ts";
 import { messageOf } from "../util/errors.ts";
@@ -38,7 +39,8 @@ const LONGEST_RETRY_MS = { passing: 60_000, lasting: 15 * 60_000 };
 /** Delivers the stored writes that follow from claims: one at a time, until each is settled, and never twice. */
 export class Outbox {
   private readonly jobs = new Map<string, Job>();
-  private readonly due = new Set<Job>();
+  /** Closes go first, since an agent waits for each. */
+  private readonly due = { close: new Set<Job>(), label: new Set<Job>() };
   private working = false;
   private reposKnown?: Promise<unknown>;
 
@@ -77,15 +79,16 @@ export class Outbox {
   }
 
   private track(key: string, maybeSent: boolean): void {
-    this.jobs.get(key)?.owed.abort();
-    this.jobs.get(key)?.firstTry.resolve();
+    const replaced = this.jobs.get(key);
+    replaced?.owed.abort();
+    replaced?.firstTry.resolve();
     this.jobs.delete(key);
     const write = this.parts.store.state.row(owedWrites, key);
     if (!write) return;
     const job = {
       key,
       write,
-      maybeSent,
+      maybeSent: maybeSent || replaced !== undefined,
       failures: 0,
       owed: new AbortController(),
       firstTry: Promise.withResolvers<void>(),
@@ -95,15 +98,19 @@ export class Outbox {
   }
 
   private async enqueue(job: Job): Promise<void> {
-    this.due.add(job);
+    this.due[job.write.kind].add(job);
     if (this.working) return;
     this.working = true;
     await this.reposKnown;
-    for (const next of this.due) {
-      this.due.delete(next);
+    for (let next = this.nextDue(); next; next = this.nextDue()) {
+      this.due[next.write.kind].delete(next);
       if (!next.owed.signal.aborted) await this.attempt(next);
     }
     this.working = false;
+  }
+
+  private nextDue(): Job | undefined {
+    return this.due.close.values().next().value ?? this.due.label.values().next().value;
   }
 
   private async attempt(job: Job): Promise<void> {
@@ -112,7 +119,10 @@ export class Outbox {
     try {
       const repo = mirror.repos.get(repoId);
       if (!repo) throw new Error("Its repo is not being served.");
-      await this.close(job, repo, number);
+      const { write, maybeSent } = job;
+      job.maybeSent = true;
+      if (write.kind === "close") await this.close(job, repo, number, maybeSent ? write.since : undefined);
+      else await this.label(job, repo, number, { ...write, maybeDone: maybeSent });
     } catch (error) {
       if (job.owed.signal.aborted) return;
       job.fault = messageOf(error);
@@ -126,17 +136,38 @@ export class Outbox {
     }
   }
 
-  private async close(job: Job, repo: MirrorRepo, number: number): Promise<void> {
-    const { source, mirror, reconciler, claims, store } = this.parts;
-    const options = { signal: job.owed.signal, unlessClosedSince: job.maybeSent ? job.write.since : undefined };
-    job.maybeSent = true;
-    const read = await source.closeIssue(repo, number, options);
+  private async close(
+    job: Job,
+    repo: MirrorRepo,
+    number: number,
+    unlessClosedSince: string | undefined,
+  ): Promise<void> {
+    await this.observe(
+      repo,
+      number,
+      await this.parts.source.closeIssue(repo, number, { signal: job.owed.signal, unlessClosedSince }),
+    );
+    // Still owed only if the issue was closed and has been reopened since, so it is work again.
+    await this.settle(job, doneMarks.delete(job.write.issue));
+  }
+
+  private async label(job: Job, repo: MirrorRepo, number: number, write: LabelWrite): Promise<void> {
+    const read = await this.parts.source.setLabel(repo, number, { ...write, signal: job.owed.signal });
+    if (read) await this.observe(repo, number, read);
+    await this.settle(job);
+  }
+
+  private async observe(repo: MirrorRepo, number: number, read: IssueRead): Promise<void> {
+    const { mirror, reconciler } = this.parts;
     // A write's reply is newer than every read that began before it came.
     await reconciler.observeRead(repo, number, read, mirror.ticket());
     if (read.kind === "not_found") throw new SourceError("not_found", `${repo.name}#${number} is out of sight.`);
-    // Still owed only if the issue was closed and has been reopened since, so it is work again.
-    await claims.withIssue(job.write.issue, async () => {
-      if (!job.owed.signal.aborted) await store.commit([owedWrites.delete(job.key), doneMarks.delete(job.write.issue)]);
+  }
+
+  private settle(job: Job, ...alongside: Change[]): Promise<void> {
+    const { claims, store } = this.parts;
+    return claims.withIssue(job.write.issue, async () => {
+      if (!job.owed.signal.aborted) await store.commit([owedWrites.delete(job.key), ...alongside]);
     });
   }
 }

@@ -1,17 +1,19 @@
 import { z } from "zod";
 import { Table } from "../claims/change.ts";
-import { keyOf } from "../claims/claim.ts";
+import { hasEnded, keyOf } from "../claims/claim.ts";
 import type { Companion } from "../claims/claim-manager.ts";
 import type { State } from "../claims/state.ts";
 import { doneMarks } from "../queue/done-marks.ts";
 import type { Mirror } from "../queue/mirror.ts";
 
-const owedWriteSchema = z.object({
+const closeSchema = z.object({
   kind: z.literal("close"),
   issue: z.string(),
   /** When the claim ended. A close at the source from then on settles the debt, even if it was undone. */
   since: z.string(),
 });
+const labelSchema = z.object({ kind: z.literal("label"), issue: z.string(), label: z.string(), present: z.boolean() });
+const owedWriteSchema = z.discriminatedUnion("kind", [closeSchema, labelSchema]);
 export type OwedWrite = z.infer<typeof owedWriteSchema>;
 
 /** The outbox's rows: writes that the source is owed. */
@@ -36,3 +38,11 @@ export function completionCompanion(state: State, mirror: Mirror, autoClose: boo
     return [mark, owedWrites.put(closeKey(key), { kind: "close", issue: key, since: claim.last_updated })];
   };
 }
+
+/** A claim's label is owed with its grant, and its removal with its end. The later debt replaces the earlier. */
+export const labelCompanion: Companion = (claim, before) => {
+  const { label } = claim.internal;
+  if (label === undefined || (before && !hasEnded(claim))) return [];
+  const issue = keyOf(claim);
+  return [owedWrites.put(`label:${issue}:${label}`, { kind: "label", issue, label, present: !before })];
+};

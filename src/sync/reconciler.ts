@@ -9,6 +9,7 @@ import type { IssueRead } from "../sources/issue-source.ts";
 import { type Issue, issueKey } from "../types.ts";
 import { inScope, type RepoScope } from "../util/repo-scope.ts";
 import { closeKey, owedWrites } from "./owed-writes.ts";
+import type { PullTracker } from "./pull-tracker.ts";
 
 /** Puts what a read showed into the mirror, and draws the consequences for claims. Only evidence ends a claim. */
 export class Reconciler {
@@ -16,6 +17,7 @@ export class Reconciler {
     private readonly mirror: Mirror,
     private readonly claims: ClaimManager,
     private readonly store: StateStore,
+    private readonly pulls: PullTracker,
     private readonly allowed: RepoScope,
   ) {}
 
@@ -28,6 +30,8 @@ export class Reconciler {
     if (read.kind === "issue") {
       this.observeName(repo, read.renamedTo);
       await this.observeIssues(repo, [read.issue], ticket);
+    } else if (read.kind === "pull_request" && read.pull) {
+      this.mirror.recordPull(repo, read.pull, ticket);
     } else if (this.mirror.record(repo, number, read, ticket)) {
       await this.reconcile(repo, number);
     }
@@ -53,6 +57,9 @@ export class Reconciler {
   async reconcile(repo: MirrorRepo, number: number): Promise<void> {
     const key = issueKey(repo.id, number);
     if (!this.claims.concerns(key) && !this.store.state.has(doneMarks, key)) return;
+    const claim = this.store.state.claimOn(key);
+    // A merge may be what closed it, and then the claim should say so before it ends.
+    if (claim && this.mirror.absence(repo, number)?.kind === "closed") await this.pulls.check(claim);
     await this.claims.withIssue(key, async (held) => {
       const absence = this.mirror.absence(repo, number);
       if (held) return this.reconcileClaim(held, repo, absence);

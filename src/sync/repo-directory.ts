@@ -66,7 +66,10 @@ export class RepoDirectory {
     if (!this.incomplete(scopes)) return undefined;
     const loadAll = async (): Promise<void> => {
       await syncer.warmedUp;
-      if (this.incomplete(scopes)) await syncer.retryFailed();
+      if (!this.incomplete(scopes)) return;
+      // A caller is waiting now, so a load that failed no longer counts as background work.
+      for (const repo of syncer.unloaded()) if (syncer.failures.has(repo.id)) void syncer.loadNow(repo);
+      await syncer.retryFailed();
     };
     await within(clock, ms, this.throttled("*", loadAll));
     return this.incomplete(scopes);

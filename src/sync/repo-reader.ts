@@ -1,3 +1,4 @@
+import { resolve } from "../queue/links.ts";
 import type { Mirror, MirrorRepo } from "../queue/mirror.ts";
 import {
   type Changes,
@@ -9,6 +10,7 @@ import {
 import { type Issue, issueKey } from "../types.ts";
 import { breathe, type Clock } from "../util/clock.ts";
 import { SharedWork } from "../util/shared-work.ts";
+import type { BlockerReader } from "./blocker-reader.ts";
 import type { Reconciler } from "./reconciler.ts";
 
 const ISSUES_PER_BREATH = 500;
@@ -22,20 +24,19 @@ export class RepoReader {
     private readonly source: IssueSource,
     private readonly mirror: Mirror,
     private readonly reconciler: Reconciler,
+    private readonly blockers: BlockerReader,
     private readonly clock: Clock,
   ) {}
 
   readIssue(repo: MirrorRepo, number: number, options?: ReadOptions): Promise<IssueRead> {
-    return this.reads.run(issueKey(repo.id, number), async () => {
-      const ticket = this.mirror.ticket();
-      const asked = repo.name;
-      let read = await this.source.readIssue(repo, number, options);
-      if (this.reconciler.doubts(repo, number, read) && !(await this.isStillCalled(repo, asked))) {
-        read = await this.source.readIssue(repo, number, options);
-      }
-      await this.reconciler.observeRead(repo, number, read, ticket);
-      return read;
-    });
+    return this.reads.run(issueKey(repo.id, number), () => this.readOne(repo, number, options));
+  }
+
+  /** Reads an issue that is known to have just changed, with its blockers and its parent. */
+  async readAfresh(repo: MirrorRepo, number: number): Promise<void> {
+    const read = await this.reads.runAfresh(issueKey(repo.id, number), () => this.readOne(repo, number));
+    await this.blockers.read(repo, [number], { again: true });
+    if (read.kind === "issue") await this.readParents(repo, [read.issue]);
   }
 
   /** Returns the numbers that it learned of. */
@@ -43,13 +44,18 @@ export class RepoReader {
     return this.tracked(repo, async () => {
       const startedAt = this.clock.now();
       const ticket = this.mirror.ticket();
-      const { issues, missing, renamedTo } = await this.ownChanges(repo, options);
+      const { issues, pulls = [], missing, renamedTo } = await this.ownChanges(repo, options);
       this.reconciler.observeName(repo, renamedTo);
       // The source will not repeat these, so all reach the mirror before anything that can fail is awaited.
+      for (const pull of pulls) this.mirror.recordPull(repo, pull, ticket);
+      const known = issues.filter(({ number }) => repo.issues.has(number));
       await this.reconciler.observeIssues(repo, issues, ticket);
       for (const number of missing) await this.readIssue(repo, number, options);
+      const numbers = [...issues, ...pulls].map(({ number }) => number);
+      await this.blockers.read(repo, numbers, { ...options });
+      await this.readParents(repo, known, options);
       repo.checkedAt = startedAt;
-      return issues.map((issue) => issue.number);
+      return numbers;
     });
   }
 
@@ -59,7 +65,7 @@ export class RepoReader {
    */
   readAll(repo: MirrorRepo, watched: number[], options: ReadOptions): Promise<void> {
     return this.tracked(repo, async () => {
-      const expected = new Set([...repo.issues.keys(), ...watched]);
+      const expected = new Set([...repo.issues.keys(), ...repo.pulls.keys(), ...watched]);
       const listed = new Set<number>();
       let ticket = this.mirror.ticket();
       const asked = repo.name;
@@ -72,7 +78,9 @@ export class RepoReader {
           await this.reconciler.observeIssues(repo, page.issues.slice(start, start + ISSUES_PER_BREATH), ticket);
           await breathe();
         }
-        for (const number of [...page.unchanged, ...page.issues.map((issue) => issue.number)]) {
+        for (const pull of page.pulls ?? []) this.mirror.recordPull(repo, pull, ticket);
+        const fresh = [...page.issues, ...(page.pulls ?? [])].map(({ number }) => number);
+        for (const number of [...page.unchanged, ...(page.unchangedPulls ?? []), ...fresh]) {
           listed.add(number);
           expected.add(number);
         }
@@ -82,6 +90,7 @@ export class RepoReader {
       for (const number of expected) {
         if (!this.agrees(repo, number, listed.has(number))) await this.readIssue(repo, number, options);
       }
+      await this.blockers.read(repo, repo.issues.keys(), { ...options, again: repo.loaded });
       // Also mends what a storage fault kept an earlier read from storing.
       await Promise.all(watched.map((number) => this.reconciler.reconcile(repo, number)));
       repo.loaded = true;
@@ -91,6 +100,25 @@ export class RepoReader {
   /** While this holds, the source's checkpoint may be ahead of the mirror. */
   isReading(repo: MirrorRepo): boolean {
     return (this.underWay.get(repo.id) ?? 0) > 0;
+  }
+
+  private async readOne(repo: MirrorRepo, number: number, options?: ReadOptions): Promise<IssueRead> {
+    const ticket = this.mirror.ticket();
+    const asked = repo.name;
+    let read = await this.source.readIssue(repo, number, options);
+    if (this.reconciler.doubts(repo, number, read) && !(await this.isStillCalled(repo, asked))) {
+      read = await this.source.readIssue(repo, number, options);
+    }
+    await this.reconciler.observeRead(repo, number, read, ticket);
+    return read;
+  }
+
+  /** A child's close changes its parent's count, but no poll shows that. */
+  private async readParents(repo: MirrorRepo, children: Issue[], options?: ReadOptions): Promise<void> {
+    for (const { parent, state } of children) {
+      const above = parent !== undefined && state === "closed" ? resolve(this.mirror, repo, parent) : undefined;
+      if (above?.repo?.issues.get(above.number)?.open_children) await this.readIssue(above.repo, above.number, options);
+    }
   }
 
   /** What changed in this very repo. A reply that is not taken is asked for again by the next poll. */
@@ -121,7 +149,8 @@ export class RepoReader {
   }
 
   private agrees(repo: MirrorRepo, number: number, listed: boolean): boolean {
-    if (listed) return repo.issues.has(number);
+    const isMirrored = repo.issues.has(number) || repo.pulls.has(number);
+    if (listed || isMirrored) return listed && isMirrored;
     const absence = this.mirror.absence(repo, number);
     return absence !== undefined && absence.kind !== "not_found";
   }

@@ -11,6 +11,7 @@ import { messageOf } from "../util/errors.ts";
 import type { RepoScope } from "../util/repo-scope.ts";
 import { SharedWork } from "../util/shared-work.ts";
 import type { CacheKeeper } from "./cache-keeper.ts";
+import type { PullTracker } from "./pull-tracker.ts";
 import type { RepoReader } from "./repo-reader.ts";
 import { SyncPool } from "./sync-pool.ts";
 
@@ -18,6 +19,7 @@ export interface SyncerParts {
   source: IssueSource;
   mirror: Mirror;
   reader: RepoReader;
+  pulls: PullTracker;
   cache?: CacheKeeper;
   claims: ClaimManager;
   store: StateStore;
@@ -49,13 +51,15 @@ export class Syncer {
 
   /** A full sync of every repo. Never rejects: what failed is in `failures`. */
   async syncAll(): Promise<void> {
-    await this.discover();
+    await this.discover({ background: this.knowsRepos });
     await this.syncRepos([...this.parts.mirror.repos.values()]);
+    // Whatever cannot be stored now, the next poll stores.
+    await this.parts.pulls.checkAll({ background: true }).catch(() => undefined);
   }
 
   /** Tries again whatever the last sync could not do. */
   async retryFailed(): Promise<void> {
-    if (!this.knowsRepos || this.discoveryFailure !== undefined) await this.discover();
+    if (!this.knowsRepos || this.discoveryFailure !== undefined) await this.discover({ background: this.knowsRepos });
     const repos = [...this.parts.mirror.repos.values()];
     await this.syncRepos(repos.filter((repo) => !repo.loaded || this.failures.has(repo.id)));
   }
@@ -78,21 +82,22 @@ export class Syncer {
   }
 
   /** Reads the list of repos, and starts to load the new ones. Never rejects. */
-  discover(): Promise<void> {
+  discover(options?: ReadOptions): Promise<void> {
     return this.discoveries.run("repos", async () => {
       await this.warmedUp;
       const { mirror, source, logger } = this.parts;
       try {
-        const listed = new Map((await source.listRepos()).map((repo) => [repo.id, repo]));
+        const listed = new Map((await source.listRepos(options)).map((repo) => [repo.id, repo]));
         // Paging can skip a repo, so one is dropped only when two listings in a row lack it.
         if ([...mirror.repos.keys()].some((id) => !listed.has(id))) {
-          for (const repo of await source.listRepos()) listed.set(repo.id, repo);
+          for (const repo of await source.listRepos(options)) listed.set(repo.id, repo);
         }
         for (const repo of [...mirror.repos.values()]) if (!listed.has(repo.id)) mirror.removeRepo(repo.id);
         for (const identity of listed.values()) {
           const repo = mirror.putRepo(identity);
           if (!repo.loaded) this.awaitingLoad.add(repo);
         }
+        mirror.setLogin(source.login());
         this.discoveryFailure = undefined;
         this.knowsRepos = true;
       } catch (error) {
@@ -112,6 +117,7 @@ export class Syncer {
       this.failures.delete(repo.id);
     });
     await cache?.load(allowed);
+    mirror.setLogin(source.login());
     this.knowsRepos = mirror.repos.size > 0;
   }
 

@@ -7,4 +7,10 @@ export class SharedWork<T> {
     this.running.set(key, result);
     return result;
   }
+
+  /** Like `run`, but by work that starts from now on. */
+  async runAfresh(key: string, work: () => Promise<T>): Promise<T> {
+    await this.running.get(key)?.catch(() => undefined);
+    return this.run(key, work);
+  }
 }

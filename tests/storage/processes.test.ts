@@ -47,7 +47,7 @@ test("the lock keeps a second daemon out, and dies with its process", async () =
 });
 
 test("after kill -9 under load, all that was acknowledged is back and no issue has two holders", async () => {
-  const box = sandbox(await githubWith(60));
+  const box = sandbox(await githubWith(60), { MAX_ATTEMPTS: "0" });
   const steps = ["claimed", "in_progress", "pr_submitted", "released"];
   const told = new Map<string, number>();
   async function work(agent) {

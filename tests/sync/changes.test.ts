@@ -6,11 +6,11 @@ import { advanceUntil, offered, statusOf } from "./setup.ts";
 
 test("the periodic sync brings new issues, labels and assignees", async () => {
   const { api, github, clock } = await world(2, { SYNC_INTERVAL_MINUTES: "1", FRESHNESS_SECONDS: "3600" });
-  github.editIssue(REPO, 2, { labels: ["P0"], assignees: ["triage-bot"] });
+  github.editIssue(REPO, 2, { labels: ["P0"], assignees: [github.login] });
   github.addIssue(REPO);
   await advanceUntil(clock, async () => (await offered(api)).length === 3, 10_000);
   expect(await offered(api)).toEqual([2, 1, 3]);
-  expect((await api.get(`/api/issues/${REPO}/2`)).issue.assignees).toEqual(["triage-bot"]);
+  expect((await api.get(`/api/issues/${REPO}/2`)).issue.assignees).toEqual([github.login]);
 });
 
 test("a close, a deletion and a transfer end a claim, and a 404 does not", async () => {

@@ -6,9 +6,10 @@ import { SOURCE_WAIT_MS } from "../../sync/repo-directory.ts";
 import { within } from "../../util/clock.ts";
 import type { Outcome } from "../../util/refusal.ts";
 import { changeable, claimById, claimByIssue } from "../claim-lookup.ts";
-import { agentId, claimId, issueNumber, LIMITS, oneOf, repo, text } from "../fields.ts";
+import { agentId, claimId, flag, issueNumber, LIMITS, oneOf, repo, text } from "../fields.ts";
 import { invalid } from "../input.ts";
 import { type Context, defineOperation } from "../operation.ts";
+import { checkReport } from "../pull-reports.ts";
 import { warningsOf } from "../warnings.ts";
 
 /** The other statuses are understood, so that asking for one is answered with what is allowed. */
@@ -20,7 +21,7 @@ export const updateClaimStatus = defineOperation({
   name: "update_claim_status",
   toolset: "core",
   description:
-    "Reports progress: in_progress, pr_submitted (with pr_url), pr_merged, closed (closes the issue). Repeat the status as a heartbeat, or the claim goes stale.",
+    "Reports progress: in_progress, then pr_submitted with pr_url. The daemon follows it to pr_merged and closed (which closes the issue). Repeat the status as a heartbeat, or the claim goes stale.",
   effect: "ends",
   route: { method: "PATCH", path: "/api/claims/:claim_id" },
   input: z.object({
@@ -29,34 +30,40 @@ export const updateClaimStatus = defineOperation({
     pr_url: text(LIMITS.url).optional(),
     note: text(LIMITS.note).optional(),
     agent_id: agentId.optional(),
+    force: flag.describe("Close though the PR is not merged"),
   }),
   async handler(input, context) {
     const found = changeable(await claimById(input.claim_id, context), input.agent_id, context);
     if (!found.ok) return found;
-    const updated = await context.claims.update(found.claim, {
-      status: input.status,
-      prUrl: input.pr_url,
-      note: input.note,
-      callId: context.id,
-    });
+    const { clock, claims } = context;
+    const answerBy = clock.now() + SOURCE_WAIT_MS;
+    const report = { status: input.status, prUrl: input.pr_url, note: input.note, callId: context.id };
+    const checked = await checkReport(found.claim, { ...report, force: input.force }, context);
+    if (!checked.ok) return checked;
+    const updated = await claims.update(found.claim, { ...report, pull: checked.pull });
     if (!updated.ok) return updated;
-    const { claim_id, status } = updated.claim;
-    return { ok: true, claim_id, status, ...(status === "closed" && (await closeOutcome(updated.claim, context))) };
+    const { claim_id, status, attention } = updated.claim;
+    const close = status === "closed" ? await closeOutcome(updated.claim, answerBy - clock.now(), context) : undefined;
+    const warnings = warningsOf(checked.warning, close?.warning);
+    return { ok: true, claim_id, status, attention, issue_closed: close?.confirmed, warnings };
   },
 });
 
 /** Gives the source a moment to confirm the close. If it does not, the outbox finishes the job. */
-async function closeOutcome(claim: Claim, context: Context): Promise<{ issue_closed: boolean; warnings?: string[] }> {
+async function closeOutcome(
+  claim: Claim,
+  waitMs: number,
+  context: Context,
+): Promise<{ confirmed: boolean; warning?: string }> {
   const { outbox, store, queue, clock } = context;
   const key = keyOf(claim);
-  await within(clock, SOURCE_WAIT_MS, outbox.tried(closeKey(key)));
+  await within(clock, Math.max(0, Math.min(waitMs, SOURCE_WAIT_MS)), outbox.tried(closeKey(key)));
   const mark = store.state.row(doneMarks, key);
   const why = outbox.fault(closeKey(key)) ?? "No answer has come yet.";
+  const isOwed = store.state.has(owedWrites, closeKey(key));
   return {
-    issue_closed: mark ? mark.closed_at !== undefined : queue.entry(key) === undefined,
-    warnings: warningsOf(
-      store.state.has(owedWrites, closeKey(key)) && `The issue is not closed yet; the daemon will keep trying. ${why}`,
-    ),
+    confirmed: mark ? mark.closed_at !== undefined : queue.entry(key) === undefined,
+    warning: isOwed ? `The issue is not closed yet; the daemon will keep trying. ${why}` : undefined,
   };
 }
 

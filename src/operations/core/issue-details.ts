@@ -10,6 +10,7 @@ import { lookUpIssue } from "../issue-lookup.ts";
 import { defineOperation } from "../operation.ts";
 import { decodeCursor, encodeCursor, MAX_MCP_REPLY_CHARS } from "../paging.ts";
 import { labelsOf, readable, titleOf } from "../present.ts";
+import { showRelations } from "../relations.ts";
 import { threadPage, threadPlaceSchema } from "../thread-page.ts";
 import { warningsOf } from "../warnings.ts";
 
@@ -20,7 +21,7 @@ const ENVELOPE_CHARS = 300;
 export const getIssueDetails = defineOperation({
   name: "get_issue_details",
   toolset: "core",
-  description: "Reads an issue's whole body and comments. Pass next_cursor as cursor for the rest.",
+  description: "Reads an issue's whole body, comments and blockers. Pass next_cursor as cursor for the rest.",
   effect: "reads",
   route: { method: "GET", path: "/api/issues/:owner/:repo/:number" },
   input: z.object({ repo, issue_number: issueNumber, cursor }),
@@ -36,6 +37,7 @@ export const getIssueDetails = defineOperation({
     const comments = (await reading) ?? "no answer came in time.";
     const { issue } = found;
     const claim = store.state.claimOn(issueKey(named.repo.id, issue.number));
+    const entry = context.queue.entry(issueKey(named.repo.id, issue.number));
     const { body, ...trust } = readable(issue);
     const facts = {
       repo: named.repo.name,
@@ -49,6 +51,8 @@ export const getIssueDetails = defineOperation({
       author_association: issue.author_association,
       url: issue.url,
       ...trust,
+      type: issue.type,
+      ...(entry && showRelations(entry, context)),
       claim: claim && holderOf(claim),
     };
     const warnings = warningsOf(
@@ -68,6 +72,6 @@ export const getIssueDetails = defineOperation({
 });
 
 /** Without the `claim_id`, which a reader might take for its own. */
-function holderOf({ agent_id, status, claimed_at, last_updated, pr_url }: Claim): object {
-  return { agent_id, status, claimed_at, last_updated, pr_url };
+function holderOf({ agent_id, status, claimed_at, last_updated, pr_url, attention }: Claim): object {
+  return { agent_id, status, claimed_at, last_updated, pr_url, attention };
 }

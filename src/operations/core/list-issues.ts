@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { compareRanks, type Entry } from "../../queue/entry.ts";
+import type { View } from "../../queue/view.ts";
 import { LOAD_WAIT_MS } from "../../sync/repo-directory.ts";
 import { issueFilters, paging, repo } from "../fields.ts";
 import { filterOf } from "../issue-lookup.ts";
@@ -35,7 +36,7 @@ export const listRepos = defineOperation({
   },
 });
 
-const placeSchema = z.tuple([z.number(), z.number(), z.number()]);
+const placeSchema = z.tuple([z.boolean(), z.number(), z.number(), z.number()]);
 
 export const listOpenIssues = defineOperation({
   name: "list_open_issues",
@@ -52,21 +53,28 @@ export const listOpenIssues = defineOperation({
     if (!named.ok) return named;
     await freshness.ensure(named.repo);
     const view = queue.view(filterOf(input, named.repo, context));
-    const [order, created, number] = cursor.place ?? [Number.NEGATIVE_INFINITY, 0, 0];
-    const after = { order, created, repoId: named.repo.id, number };
-    const rest = Iterator.from(view.ready.values(after)).filter((entry) => compareRanks(entry, after) > 0);
+    const rest = unclaimedAfter(view, named.repo.id, cursor.place);
     const { rows, next_cursor } = page(rest, {
       caller,
       limit: input.limit,
       show: showRow,
-      placeOf: (entry) => [entry.order, entry.created, entry.number],
+      placeOf: (entry) => [entry.standing === "ready", entry.order, entry.created, entry.number],
     });
     const warnings = warningsOf(freshness.warning(named.repo));
-    return { ok: true, issues: rows, total: view.ready.size, next_cursor, warnings };
+    return { ok: true, issues: rows, total: view.ready.size + view.notReady.size, next_cursor, warnings };
   },
 });
 
-function showRow({ issue, priority, standing }: Entry): object {
+/** The ready ones first. */
+function* unclaimedAfter(view: View, repoId: string, place: z.infer<typeof placeSchema> | undefined): Generator<Entry> {
+  const [inReady, order, created, number] = place ?? [true, Number.NEGATIVE_INFINITY, 0, 0];
+  const after = { order, created, repoId, number };
+  for (const entry of (inReady ? view.ready : view.notReady).values(after))
+    if (compareRanks(entry, after) > 0) yield entry;
+  if (inReady) yield* view.notReady.values();
+}
+
+function showRow({ issue, priority, standing, notReady }: Entry): object {
   const { body: _, ...trust } = readable({ ...issue, body: "" });
   return {
     issue_number: issue.number,
@@ -74,6 +82,7 @@ function showRow({ issue, priority, standing }: Entry): object {
     labels: labelsOf(issue),
     priority,
     ready: standing === "ready",
+    not_ready: notReady,
     ...trust,
   };
 }

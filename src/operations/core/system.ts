@@ -6,6 +6,7 @@ import { VERSION } from "../../util/package-info.ts";
 import { refuse } from "../../util/refusal.ts";
 import { inScopes } from "../../util/repo-scope.ts";
 import { type Context, defineOperation } from "../operation.ts";
+import { dependencyProblems } from "../relations.ts";
 
 const PROBLEMS_SHOWN = 20;
 const PROBLEM_CHARS = 600;
@@ -64,7 +65,10 @@ export const systemHealth = defineOperation({
       state_file: store.location,
       pending_writes: outbox.size,
       github_quota: quota,
-      problems: problems.slice(0, PROBLEMS_SHOWN).map((problem) => cutText(problem, PROBLEM_CHARS, PROBLEM_CHARS)),
+      // Trouble in the backlog is reported too, but the daemon itself is not degraded by it.
+      problems: [...problems.slice(0, PROBLEMS_SHOWN), ...dependencyProblems(context)].map((problem) =>
+        cutText(problem, PROBLEM_CHARS, PROBLEM_CHARS),
+      ),
     };
   },
 });

@@ -1,15 +1,17 @@
 import { z } from "zod";
-import { mayChange } from "../../access/caller.ts";
-import { type Claim, hasEnded } from "../../claims/claim.ts";
+import { hasRole, mayChange } from "../../access/caller.ts";
+import { type Claim, hasEnded, keyOf } from "../../claims/claim.ts";
 import { alreadyClaimed, claimEnded } from "../../claims/claim-manager.ts";
 import { issueKey } from "../../types.ts";
-import type { Refusal, Reply } from "../../util/refusal.ts";
+import { type Refusal, type Reply, refuse } from "../../util/refusal.ts";
 import { changeable } from "../claim-lookup.ts";
-import { agentId, issueFilters, issueNumber, LIMITS, repo, text } from "../fields.ts";
+import { agentId, flag, issueFilters, issueNumber, LIMITS, repo, text } from "../fields.ts";
 import { grantNext, originOf } from "../granting.ts";
+import { invalid } from "../input.ts";
 import { filterOf, lookUpIssue, refuseAbsent } from "../issue-lookup.ts";
 import { type Context, defineOperation } from "../operation.ts";
 import { showGrant, titleOf } from "../present.ts";
+import { whileNoneReady } from "../waiting.ts";
 
 /** Runs `grant`, unless this request has had its grant before: then that is the answer again. */
 function once(
@@ -44,6 +46,7 @@ export const nextIssue = defineOperation({
     repo: repo.optional(),
     ...issueFilters,
     request_id: text(LIMITS.name).optional().describe("Repeat it to get the same grant"),
+    wait_seconds: z.number("takes a number from 0 to 50").min(0).max(50).optional().describe("Wait up to 50 s for one"),
   }),
   handler(input, context) {
     const requestId = input.request_id ?? context.id;
@@ -52,7 +55,15 @@ export const nextIssue = defineOperation({
         input.repo === undefined ? undefined : await context.directory.resolve(input.repo, context.caller.scopes);
       if (named?.ok === false) return named;
       const filter = filterOf(input, named?.repo, context);
-      const granted = await grantNext({ agentId: input.agent_id, requestId, repo: named?.repo, filter }, context);
+      const { wait_seconds = 0 } = input;
+      const request = {
+        agentId: input.agent_id,
+        requestId,
+        repo: named?.repo,
+        filter,
+        signal: wait_seconds > 0 ? context.signal : undefined,
+      };
+      const granted = await whileNoneReady(wait_seconds, filter, context, () => grantNext(request, context));
       return granted.ok ? showGrant(granted.claim, context, [granted.warning]) : granted;
     });
   },
@@ -64,10 +75,18 @@ export const claimIssue = defineOperation({
   description: "Claims one issue that you name. To be given the best one, use next_issue.",
   effect: "writes",
   route: { method: "POST", path: "/api/claims", created: (reply) => reply.already_yours !== true },
-  input: z.object({ agent_id: agentId, repo, issue_number: issueNumber }),
-  handler: ({ agent_id, repo: repoName, issue_number: number }, context) =>
+  input: z.object({
+    agent_id: agentId,
+    repo,
+    issue_number: issueNumber,
+    force: flag.describe("Take it from its holder; needs reason"),
+    reason: text(LIMITS.note).optional(),
+  }),
+  handler: ({ agent_id, repo: repoName, issue_number: number, force, reason }, context) =>
     once(agent_id, context.id, context, async () => {
       const { directory, store, mirror, claims, caller } = context;
+      if (force && !hasRole(caller, "admin")) return refuse("forbidden", "force needs a key with the role admin.");
+      if (force && reason === undefined) return invalid("reason", "is required with force, and both claims record it.");
       const named = await directory.resolve(repoName, caller.scopes);
       if (!named.ok) return named;
       const found = await lookUpIssue(named.repo, number, context);
@@ -85,9 +104,15 @@ export const claimIssue = defineOperation({
         issue,
         origin: originOf(context.id, context),
         objection,
+        force: force ? reason : undefined,
       });
       if (!granted.ok) return granted;
-      const grant = showGrant(granted.claim, context, [twinWarning(granted.claim, context)]);
+      const notReady = context.queue.entry(keyOf(granted.claim))?.notReady;
+      const warnings = [
+        twinWarning(granted.claim, context),
+        notReady && `This issue is not ready: ${notReady}. get_issue_details says more.`,
+      ];
+      const grant = showGrant(granted.claim, context, warnings);
       return { ...grant, already_yours: granted.alreadyYours || undefined };
     }),
 });

@@ -6,7 +6,7 @@ import { dataOf, type GitHubClient } from "./api/client.ts";
 import { listUrl, nextLink, visit } from "./api/pages.ts";
 import type { ChangeMark, Progress } from "./checkpoint.ts";
 import { repoPath } from "./paths.ts";
-import { type IssuePayload, issuePayload, issuesAmong } from "./payloads.ts";
+import { type IssuePayload, issuePayload, issuesAmong, pullsAmong } from "./payloads.ts";
 import { renameShownBy } from "./renames.ts";
 
 /** Covers whole-second timestamps, a slow reply, and a change that shows up after its timestamp. */
@@ -58,7 +58,7 @@ export async function listChanges(
     old.length >= WORTH_SHEDDING && !earnsFirstEtag
       ? moved
       : { ...moved, since: mark.since, etag, newest: nextLink(answer) ? items.map(fingerprint) : [] };
-  return { issues: issuesAmong(changed), missing: [], renamedTo };
+  return { issues: issuesAmong(changed), pulls: pullsAmong(changed), missing: [], renamedTo };
 }
 
 /** Whether an earlier poll gave this entry, and so all that follow it. */

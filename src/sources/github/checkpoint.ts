@@ -13,15 +13,18 @@ const changeMarkSchema = z.object({
 });
 export type ChangeMark = z.infer<typeof changeMarkSchema>;
 
+const pageNumbersSchema = z.object({ issues: z.array(z.number()), pulls: z.array(z.number()).optional() });
+export type PageNumbers = z.infer<typeof pageNumbersSchema>;
+
 const checkpointSchema = z.object({
-  pages: z.array(z.tuple([z.string(), pageMarkSchema.extend({ kept: z.array(z.number()) })])),
+  pages: z.array(z.tuple([z.string(), pageMarkSchema.extend({ kept: pageNumbersSchema })])),
   changes: changeMarkSchema.optional(),
 });
 
 /** How far one repo has been read. */
 export interface Progress {
   /** The pages of open issues, each with its issue numbers. */
-  pages: PageCache<number[]>;
+  pages: PageCache<PageNumbers>;
   changes?: ChangeMark;
 }
 

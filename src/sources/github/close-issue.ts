@@ -1,35 +1,24 @@
 import type { Repo } from "../../types.ts";
-import { inScope, type RepoScope } from "../../util/repo-scope.ts";
 import { type CloseOptions, type IssueRead, SourceError } from "../issue-source.ts";
 import { type Answer, type GitHubClient, ignoreNotFound, isRedirect } from "./api/client.ts";
 import { readAll } from "./api/pages.ts";
 import { issuePath } from "./paths.ts";
 import { eventPayload } from "./payloads.ts";
 import { readIssue, toIssueRead } from "./read-issue.ts";
-import type { RepoDirectory } from "./repos.ts";
-
-export interface Writer {
-  client: GitHubClient;
-  repos: RepoDirectory;
-  allowed: RepoScope;
-}
+import { addressIn, type Writer } from "./writer.ts";
 
 export async function closeIssue(
-  { client, repos, allowed }: Writer,
+  writer: Writer,
   repo: Repo,
   number: number,
   { unlessClosedSince, signal }: CloseOptions = {},
 ): Promise<IssueRead> {
+  const { client, repos } = writer;
   const present = { id: repo.id, name: repo.name };
   const withName = (read: IssueRead): IssueRead =>
     read.kind === "issue" && present.name !== repo.name ? { ...read, renamedTo: read.renamedTo ?? present.name } : read;
 
-  /** Asked at the last moment, since another repo may have taken the name while the write waited. */
-  async function target(): Promise<string> {
-    present.name = await repos.presentName(present);
-    if (inScope(allowed, present.name)) return issuePath(present.name, number);
-    throw new SourceError("forbidden", `${present.name} is outside ALLOWED_REPOS. Add it there to have issues closed.`);
-  }
+  const target = addressIn(writer, present, `/issues/${number}`);
   const patch = (): Promise<Answer> =>
     client.write("PATCH", target, { state: "closed", state_reason: "completed" }, signal);
 

@@ -2,13 +2,16 @@ import type { Repo } from "../../types.ts";
 import type { RepoScope } from "../../util/repo-scope.ts";
 import type { IssueSource } from "../issue-source.ts";
 import { type ClientOptions, createClient } from "./api/client.ts";
+import { createBlockerReader } from "./blockers.ts";
 import { listChanges } from "./changes.ts";
 import { fromCheckpoint, type Progress, toCheckpoint } from "./checkpoint.ts";
 import { closeIssue } from "./close-issue.ts";
 import { createCommentReader } from "./comments.ts";
 import { listOpenIssues } from "./open-issues.ts";
+import { createPullReader } from "./pulls.ts";
 import { readIssue } from "./read-issue.ts";
 import { createRepoDirectory } from "./repos.ts";
+import { setLabel } from "./set-label.ts";
 
 export interface GitHubSourceOptions extends ClientOptions {
   allowedRepos: RepoScope;
@@ -17,6 +20,7 @@ export interface GitHubSourceOptions extends ClientOptions {
 export function createGitHubSource({ allowedRepos, ...options }: GitHubSourceOptions): IssueSource {
   const client = createClient(options);
   const repos = createRepoDirectory(client, allowedRepos);
+  const writer = { client, repos, allowed: allowedRepos };
   const progressByRepo = new Map<string, Progress>();
 
   function progressOf(repo: Repo): Progress {
@@ -35,7 +39,11 @@ export function createGitHubSource({ allowedRepos, ...options }: GitHubSourceOpt
     listChanges: (repo, read) => listChanges(client, repo, progressOf(repo), read),
     readIssue: (repo, number, read) => readIssue(client, repo, number, read),
     readComments: createCommentReader(client),
-    closeIssue: (repo, number, guard) => closeIssue({ client, repos, allowed: allowedRepos }, repo, number, guard),
+    closeIssue: (repo, number, guard) => closeIssue(writer, repo, number, guard),
+    setLabel: (repo, number, write) => setLabel(writer, repo, number, write),
+    ...createBlockerReader(client),
+    readPull: createPullReader(client),
+    login: repos.login,
     checkpoint: (repo) => ({ ...toCheckpoint(progressOf(repo)), ...repos.checkpoint(repo) }),
     restore(repo, checkpoint) {
       repos.restore(checkpoint);

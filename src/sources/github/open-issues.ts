@@ -3,9 +3,9 @@ import type { IssuePage, ReadOptions } from "../issue-source.ts";
 import type { GitHubClient } from "./api/client.ts";
 import { readPages } from "./api/pages.ts";
 import { markAt } from "./changes.ts";
-import type { Progress } from "./checkpoint.ts";
+import type { PageNumbers, Progress } from "./checkpoint.ts";
 import { repoPath } from "./paths.ts";
-import { type IssuePayload, issuePayload, issuesAmong } from "./payloads.ts";
+import { type IssuePayload, issuePayload, issuesAmong, pullsAmong } from "./payloads.ts";
 import { renameShownBy } from "./renames.ts";
 
 /** Oldest first, so that a new issue changes the last page alone. */
@@ -21,12 +21,17 @@ export async function* listOpenIssues(
     progress.changes ??= markAt(page.answer.time);
     yield {
       issues: issuesAmong(page.items ?? []),
-      unchanged: page.items ? [] : page.kept,
+      pulls: pullsAmong(page.items ?? []),
+      unchanged: page.items ? [] : page.kept.issues,
+      unchangedPulls: page.items ? undefined : page.kept.pulls,
       renamedTo: await renameShownBy(client, repo, page, options),
     };
   }
 }
 
-function numbersOf(items: IssuePayload[]): number[] {
-  return issuesAmong(items).map((issue) => issue.number);
+function numbersOf(items: IssuePayload[]): PageNumbers {
+  return {
+    issues: issuesAmong(items).map(({ number }) => number),
+    pulls: pullsAmong(items)?.map(({ number }) => number),
+  };
 }

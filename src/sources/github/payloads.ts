@@ -19,6 +19,21 @@ export const repoPayload = z.object({
 });
 export type RepoPayload = z.infer<typeof repoPayload>;
 
+const fieldValue = z
+  .object({
+    issue_field_name: optionalText,
+    value: z.unknown().optional(),
+    single_select_option: z.object({ name: z.string() }).nullish(),
+  })
+  .transform((field) => ({
+    name: field.issue_field_name,
+    value: field.single_select_option?.name ?? (field.value == null ? undefined : `${field.value}`),
+  }));
+
+export function repoNameIn(repositoryUrl: string): string {
+  return repositoryUrl.split("/").slice(-2).join("/");
+}
+
 /** An entry of the issue list, which may be a pull request. */
 export interface IssuePayload {
   id: number;
@@ -44,6 +59,10 @@ export const issuePayload: z.ZodType<IssuePayload> = z
     type: z.object({ name: z.string() }).nullish(),
     user,
     author_association: association,
+    parent_issue_url: optionalText,
+    issue_dependencies_summary: z.object({ blocked_by: z.number() }).nullish(),
+    sub_issues_summary: z.object({ total: z.number(), completed: z.number() }).nullish(),
+    issue_field_values: z.array(fieldValue).nullish().catch(undefined),
     html_url: z.string(),
     comments: z.number().default(0),
     created_at: time,
@@ -51,7 +70,7 @@ export const issuePayload: z.ZodType<IssuePayload> = z
   })
   .transform((raw) => ({
     id: raw.id,
-    repoName: raw.repository_url.split("/").slice(-2).join("/"),
+    repoName: repoNameIn(raw.repository_url),
     isPullRequest: Boolean(raw.pull_request),
     issue: {
       number: raw.number,
@@ -66,6 +85,11 @@ export const issuePayload: z.ZodType<IssuePayload> = z
       author: raw.user?.login,
       author_association: raw.author_association,
       url: raw.html_url,
+      priority_field: raw.issue_field_values?.find(({ name }) => name?.toLowerCase() === "priority")?.value,
+      parent: raw.parent_issue_url?.replace(/^.*\/repos\/([^/]+\/[^/]+)\/issues\/(\d+)$/, "$1#$2"),
+      open_blockers: raw.issue_dependencies_summary?.blocked_by || undefined,
+      open_children:
+        (raw.sub_issues_summary && raw.sub_issues_summary.total - raw.sub_issues_summary.completed) || undefined,
       comment_count: raw.comments,
       created_at: raw.created_at,
       updated_at: raw.updated_at,
@@ -74,6 +98,11 @@ export const issuePayload: z.ZodType<IssuePayload> = z
 
 export function issuesAmong(payloads: IssuePayload[]): Issue[] {
   return payloads.filter((payload) => !payload.isPullRequest).map((payload) => payload.issue);
+}
+
+export function pullsAmong(payloads: IssuePayload[]): Issue[] | undefined {
+  const pulls = payloads.filter((payload) => payload.isPullRequest).map((payload) => payload.issue);
+  return pulls.length > 0 ? pulls : undefined;
 }
 
 export const commentPayload: z.ZodType<IssueComment> = z

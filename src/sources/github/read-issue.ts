@@ -32,6 +32,6 @@ export async function toIssueRead(
     String(dataOf(await client.get(repoPath(repoName), options), repoPayload).id) === repo.id;
 
   if (issue.number !== number || !(await isSameRepo())) return { kind: "moved", to: `${repoName}#${issue.number}` };
-  if (isPullRequest) return { kind: "pull_request" };
+  if (isPullRequest) return { kind: "pull_request", pull: issue };
   return { kind: "issue", issue, renamedTo: repoName === repo.name ? undefined : repoName };
 }

@@ -64,7 +64,9 @@ export function describeFault(file: FolderFile, error: unknown): string {
 
 function toIssue(folder: IssuesFolder, request: EntryRequest, parsed: IssueFile, savedAt: number): Issue {
   const { number, file } = request;
-  const { title, labels, assignees, milestone, type, state_reason, info } = parsed.frontMatter;
+  const { title, labels, assignees, milestone, type, state_reason, info, parent, blocked_by, blocks } =
+    parsed.frontMatter;
+  const references = (ids: string[]): string[] | undefined => (ids.length > 0 ? ids.map((id) => `#${id}`) : undefined);
   const created = info?.created_at ?? UNKNOWN_CREATION;
   const updated = Math.max(
     request.updatedAt + 1,
@@ -87,6 +89,9 @@ function toIssue(folder: IssuesFolder, request: EntryRequest, parsed: IssueFile,
     url: folder.tied
       ? `https://github.com/${folder.repoName}/issues/${number}`
       : pathToFileURL(join(folder.root, file.path)).href,
+    parent: parent && `#${parent}`,
+    blocked_by: references(blocked_by),
+    blocks: references(blocks),
     comment_count: request.commentCount,
     created_at: created,
     updated_at: isoTime(updated),

@@ -14,6 +14,7 @@ import {
   SourceError,
   type SourceStatus,
 } from "../issue-source.ts";
+import type { KeyEdits } from "./edit-keys.ts";
 import { createFolderIndex, describeRepeat, type Tracked } from "./folder-index.ts";
 import { withFolderLock } from "./folder-lock.ts";
 import type { FolderFile } from "./folder-scan.ts";
@@ -78,15 +79,20 @@ export function createMarkdownSource({ dir, allowedRepos, clock }: MarkdownSourc
     });
   }
 
-  async function closeFile(number: number, { entry, files }: Tracked): Promise<void> {
+  async function editFile(
+    number: number,
+    { entry, files }: Tracked,
+    state: FolderFile["state"],
+    edits: KeyEdits,
+  ): Promise<void> {
     if (entry.problem && !entry.issue) throw new SourceError("invalid", entry.problem);
     if (files.length > 1) throw new SourceError("invalid", describeRepeat(files));
     try {
-      await withFolderLock(root, clock, () => moveIssue(root, entry.file, "closed", { state_reason: "completed" }));
+      await withFolderLock(root, clock, () => moveIssue(root, entry.file, state, edits));
       await index.refresh(number);
     } catch (error) {
       const fault = error instanceof IssueFileError ? "invalid" : "unavailable";
-      throw new SourceError(fault, `Cannot close ${describeFault(entry.file, error)}`);
+      throw new SourceError(fault, `Cannot change ${describeFault(entry.file, error)}`);
     }
   }
 
@@ -128,7 +134,8 @@ export function createMarkdownSource({ dir, allowedRepos, clock }: MarkdownSourc
         const tracked = index.tracked.get(number);
         if (!tracked || tracked.goneSince !== undefined) return undefined;
         options?.signal?.throwIfAborted();
-        if (needsClosing(tracked, options?.unlessClosedSince)) await closeFile(number, tracked);
+        if (needsClosing(tracked, options?.unlessClosedSince))
+          await editFile(number, tracked, "closed", { state_reason: "completed" });
         return asRead(number);
       });
       if (result) return result;
@@ -136,6 +143,25 @@ export function createMarkdownSource({ dir, allowedRepos, clock }: MarkdownSourc
       if (read.kind !== "issue" || read.issue.state === "closed") return read;
       throw new SourceError("unavailable", `Issue ${number} was being saved; try again.`);
     },
+    setLabel: (repo, number, { label, present, signal }) =>
+      afterLook(repo, number, async () => {
+        const tracked = index.tracked.get(number);
+        const issue = tracked?.entry.issue;
+        const others = issue?.labels.filter((name) => name.toLowerCase() !== label.toLowerCase()) ?? [];
+        signal?.throwIfAborted();
+        if (issue && others.length < issue.labels.length !== present) {
+          await editFile(number, tracked, issue.state, { labels: present ? [...others, label].sort() : others });
+        }
+        return asRead(number);
+      }),
+    async readState(name, number) {
+      const read = name.toLowerCase() === repoName.toLowerCase() ? await readIssue(own, number) : undefined;
+      return read?.kind === "issue" ? read.issue.state : "unreadable";
+    },
+    // A file lists its own blockers, and a folder has neither pull requests nor users.
+    readBlockers: async () => [],
+    readPull: async () => undefined,
+    login: () => undefined,
     // A listing is always in full, so there is nothing to save or to forget.
     checkpoint: () => null,
     restore: () => undefined,

@@ -9,7 +9,7 @@ import { subfolder } from "./issues-folder.ts";
 import { readPlainFile, stampAt, stampOf } from "./read-file.ts";
 
 /**
- * Moves an issue to the other state's folder and edits its keys, durably. The caller holds the folder's lock. The move
+ * Edits an issue's keys and puts it in the folder for `state`, durably. The caller holds the folder's lock. The move
  * comes first and alone decides the state, so a crash at any point leaves exactly one whole file.
  */
 export async function moveIssue(
@@ -28,7 +28,7 @@ export async function moveIssue(
   try {
     await writeFlushed(temporary, edited, stats.mode);
     if (stampAt(from) !== stampOf(stats)) throw new UserError(`${file.path} was saved meanwhile; try again`);
-    if (stampAt(to)) throw new UserError(`${state}/${file.name} already exists; remove or renumber it`);
+    if (to !== from && stampAt(to)) throw new UserError(`${state}/${file.name} already exists; remove or renumber it`);
     renameSync(from, to);
     renameSync(temporary, to);
   } finally {

@@ -43,7 +43,7 @@ test("a wildcard adds the owner's own listing, each repo once", async () => {
   github.addRepo("acme/public", { affiliated: false });
   github.addRepo("other/mine");
   expect(await namesIn(source)).toEqual(["acme/public", SHOP]);
-  expect((await statusesOf(() => source.listRepos())).sort()).toEqual([304, 304, 304, 404]);
+  expect((await statusesOf(() => source.listRepos())).sort()).toEqual([304, 304, 304, 304, 404]);
 });
 
 test("an outage is no shorter list of repos", async () => {

@@ -5,6 +5,9 @@ import { text } from "node:stream/consumers";
 import { commentRoutes } from "./comment-routes.ts";
 import { badCredentials, createFaults, type LoggedRequest, quotaSpent, refusalFor } from "./faults.ts";
 import { issueRoutes } from "./issue-routes.ts";
+import { labelRoutes } from "./label-routes.ts";
+import { linkRoutes } from "./link-routes.ts";
+import { pullRoutes } from "./pull-routes.ts";
 import { createQuota } from "./quota.ts";
 import type { Site } from "./replies.ts";
 import { repoRoutes } from "./repo-routes.ts";
@@ -42,7 +45,13 @@ export async function startFakeGitHub(options: FakeGitHubOptions = {}) {
   await once(server.listen(0, "127.0.0.1"), "listening");
   const origin = `http://127.0.0.1:${(server.address() as AddressInfo).port}`;
   const site: Site = { api: origin + basePath, login, store: createStore(now), writes: [] };
-  const app = repoRoutes(site, [issueRoutes(site), commentRoutes(site)]);
+  const app = repoRoutes(site, [
+    issueRoutes(site),
+    commentRoutes(site),
+    labelRoutes(site),
+    linkRoutes(site),
+    pullRoutes(site),
+  ]);
 
   async function apply({ method, path, headers }: LoggedRequest, url: URL, body: string) {
     if (headers.authorization?.replace(/^(token|bearer) /i, "") !== token) return badCredentials();

@@ -1,5 +1,5 @@
 import { Hono } from "hono";
-import { issueJson } from "./json.ts";
+import { issueJson, linksJson } from "./json.ts";
 import {
   conditional,
   nextLink,
@@ -65,7 +65,9 @@ export function issueRoutes({ api, login, store, writes }: Site) {
     const { issues, cursor } = listPage(repo, c.req.query(), pageSize(c));
     return conditional(
       c,
-      issues.map((issue) => `${repo.name}#${issue.id}@${issue.revision}`).join(),
+      issues
+        .map((issue) => `${repo.name}#${issue.id}@${issue.revision}${JSON.stringify(linksJson(api, issue))}`)
+        .join(),
       () => JSON.stringify(issues.map((issue) => issueJson(api, repo, issue))),
       cursor && nextLink(c, `${api}/repositories/${repo.id}/issues`, { after: cursor }),
     );

@@ -91,8 +91,25 @@ export function issueJson(api: string, repo: FakeRepo, issue: FakeIssue) {
     timeline_url: `${url}/timeline`,
     performed_via_github_app: null,
     state_reason: issue.state_reason,
+    ...linksJson(api, issue),
     ...issue.raw,
   };
+}
+
+export function linksJson(api: string, { blockers, children, parent }: FakeIssue) {
+  const open = (issues: FakeIssue[]) => issues.filter(({ state }) => state === "open").length;
+  return {
+    issue_dependencies_summary: blockers && { blocked_by: open(blockers), total_blocked_by: blockers.length },
+    sub_issues_summary: children && { total: children.length, completed: children.length - open(children) },
+    parent_issue_url: parent && `${api}/repos/${parent.home.name}/issues/${parent.number}`,
+  };
+}
+
+export function pullJson(api: string, repo: FakeRepo, pull: FakeIssue) {
+  const { number, title, body, state, merged_at = null, mergeable = null, base = "main" } = pull;
+  const html_url = `${WEB}/${repo.name}/pull/${number}`;
+  const ends = { head: { sha: `sha${number}` }, base: { ref: base, repo: repoJson(api, repo) } };
+  return { number, title, body, state, html_url, draft: false, merged_at, mergeable, ...ends };
 }
 
 export function commentJson(api: string, repo: FakeRepo, issue: FakeIssue, comment: FakeComment) {

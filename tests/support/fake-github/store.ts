@@ -21,6 +21,13 @@ export interface IssueFields {
   updated_at: string;
   /** Laid over the issue's JSON as it is. */
   raw?: Record<string, unknown>;
+  /** The rest is for pull requests. Lists are oldest first. */
+  base?: string;
+  merged_at?: string;
+  mergeable?: boolean;
+  reviews?: [login: string, state: string][];
+  checks?: [name: string, conclusion: string | null][];
+  statuses?: [context: string, state: string][];
 }
 
 export interface FakeIssue extends IssueFields {
@@ -33,6 +40,10 @@ export interface FakeIssue extends IssueFields {
   /** Rises with every change to any issue. It orders changes made within one second. */
   revision: number;
   hidden?: boolean;
+  home: FakeRepo;
+  blockers?: FakeIssue[];
+  parent?: FakeIssue;
+  children?: FakeIssue[];
 }
 
 export interface RepoFields {
@@ -105,6 +116,7 @@ export function createStore(now: () => number) {
       id: ++lastId,
       revision: ++lastRevision,
       number,
+      home,
     };
     home.issues.set(number, added);
     home.listings.clear();
@@ -163,6 +175,18 @@ export function createStore(now: () => number) {
     closeIssue: (repoName: string, number: number, reason = "completed") =>
       editIssue(repoName, number, { state: "closed", state_reason: reason }),
     reopenIssue: (repoName: string, number: number) => editIssue(repoName, number, { state: "open" }),
+    mergePull: (repoName: string, number: number) =>
+      editIssue(repoName, number, { state: "closed", merged_at: stamp() }),
+
+    /** As on GitHub, a new link moves nobody's `updated_at`. */
+    block(blocked: FakeIssue, blocker: FakeIssue) {
+      blocked.blockers = [...(blocked.blockers ?? []), blocker];
+    },
+    adopt(parent: FakeIssue, child: FakeIssue) {
+      parent.children = [...(parent.children ?? []), child];
+      child.parent = parent;
+    },
+
     addComment(repoName: string, number: number, body: string, fields: Partial<FakeComment> = {}) {
       const defaults = { id: ++lastId, author: "commenter", author_association: "MEMBER", created_at: stamp() };
       const comment = { ...defaults, body, ...fields };

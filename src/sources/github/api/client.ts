@@ -64,20 +64,20 @@ export function createClient({ token, apiUrl, clock, writesPerMinute }: ClientOp
 
   const urlOf = (target: string): URL | null => URL.parse(target.startsWith("/") ? base + target : target);
 
-  function refuseIfLimited(): void {
-    const refusal = rateLimit.refusal();
+  function refuseIfLimited(background = false): void {
+    const refusal = rateLimit.refusal(background);
     if (refusal) throw refusal;
   }
 
   async function send(url: URL | null, request: Omit<Outgoing, "url">, background = false): Promise<Answer> {
-    refuseIfLimited();
+    refuseIfLimited(background);
     try {
       if (url?.origin !== api.origin) {
         const message = `GitHub pointed to an address outside ${api.origin}, where the token is not sent.`;
         throw new SourceError("unavailable", `${message} Check GITHUB_API_URL.`);
       }
       return await slots.run(background, async (signal) => {
-        refuseIfLimited();
+        refuseIfLimited(background);
         const reply = await exchange({ ...request, url }, signal);
         trouble = undefined;
         // Before the slot is given up, so that no waiting request slips past a new limit.

@@ -2,10 +2,14 @@ import { z } from "zod";
 import { type Clock, isoTime } from "../../../util/clock.ts";
 import { type Quota, SourceError } from "../../issue-source.ts";
 import { type Reply, sentAt } from "./exchange.ts";
+import { MAX_BACKGROUND_IN_FLIGHT } from "./slots.ts";
 
 const SHORTEST_WAIT_MS = 1000;
 const FIRST_BACKOFF_MS = 60_000;
 const LONGEST_BACKOFF_MS = 15 * 60_000;
+
+/** Agents that run `gh` share the token, so background work leaves them this much of the hourly quota. */
+const RESERVED_SHARE = 0.2;
 
 const count = z
   .string()
@@ -22,7 +26,7 @@ const limitHeadersSchema = z.object({
 
 export interface RateLimit {
   /** Why nothing may be sent now, if that is so. */
-  refusal(): SourceError | undefined;
+  refusal(background?: boolean): SourceError | undefined;
   /** Learns from a reply. Throws if the reply is a rate limit's refusal. */
   observe(reply: Reply): void;
   quota(): Quota | undefined;
@@ -31,6 +35,7 @@ export interface RateLimit {
 export function createRateLimit(clock: Clock): RateLimit {
   let quota: Quota | undefined;
   let blockedUntil = 0;
+  let reservedUntil = 0;
   let backoffMs = FIRST_BACKOFF_MS;
 
   const blocked = (): boolean => clock.now() < blockedUntil;
@@ -61,6 +66,8 @@ export function createRateLimit(clock: Clock): RateLimit {
     } = limitHeadersSchema.parse(reply.headers);
     if (limit !== undefined && remaining !== undefined && reset !== undefined) {
       quota = { limit, remaining, resets_at: isoTime(reset * 1000) };
+      const isLow = remaining - MAX_BACKGROUND_IN_FLIGHT < limit * RESERVED_SHARE;
+      reservedUntil = isLow ? clock.now() + reset * 1000 - sentAt(reply, clock.now()) : 0;
     }
     const spent = remaining === 0 && reset !== undefined;
     const saysLimited = spent || retryAfter !== undefined || /rate limit|abuse/i.test(reply.message ?? "");
@@ -73,5 +80,12 @@ export function createRateLimit(clock: Clock): RateLimit {
     if (!blocked()) backoffMs = FIRST_BACKOFF_MS;
   }
 
-  return { refusal: () => (blocked() ? limitError() : undefined), observe, quota: () => quota };
+  function refusal(background = false): SourceError | undefined {
+    if (blocked()) return limitError();
+    if (!background || clock.now() >= reservedUntil) return undefined;
+    const message = `A fifth of GitHub's quota is left, and kept for agents. Background work waits until ${isoTime(reservedUntil)}.`;
+    return new SourceError("rate_limited", message, reservedUntil);
+  }
+
+  return { refusal, observe, quota: () => quota };
 }

@@ -1,0 +1,43 @@
+import { type Issue, isOutsider, issueKey } from "../types.ts";
+import { bodyLinks, type Reference } from "./body-links.ts";
+import type { Mirror, MirrorRepo } from "./mirror.ts";
+
+/** What one issue says of others. */
+export interface Declared {
+  repo: MirrorRepo;
+  blockedBy: Reference[];
+  blocks: Reference[];
+  parent?: Reference;
+}
+
+/** An issue that is referred to, in a repo that we serve or not. */
+export interface Target {
+  /** Its issue key if its repo is served, and else its lower-cased name. */
+  key: string;
+  /** `owner/repo#7`. */
+  name: string;
+  repoName: string;
+  repo?: MirrorRepo;
+  /** NaN for a draft, which has no number yet. */
+  number: number;
+}
+
+/** Undefined for the many issues that say nothing. An outsider's text can block only its own issue. */
+export function declaredBy(repo: MirrorRepo, issue: Issue): Declared | undefined {
+  const text = bodyLinks(issue.body);
+  const native = repo.nativeBlockers.get(issue.number)?.references ?? [];
+  const blockedBy = [...native, ...(issue.blocked_by ?? []), ...text.blockedBy];
+  const blocks = [...(issue.blocks ?? []), ...(isOutsider(issue) ? [] : text.blocks)];
+  return blockedBy.length + blocks.length > 0 || issue.parent
+    ? { repo, blockedBy, blocks, parent: issue.parent }
+    : undefined;
+}
+
+export function resolve(mirror: Mirror, from: MirrorRepo, reference: Reference): Target {
+  const [named = "", id = ""] = reference.split("#");
+  const repo = named === "" ? from : mirror.named(named);
+  const repoName = repo?.name ?? named;
+  const name = `${repoName}#${id}`;
+  const number = Number(id);
+  return { key: repo && number > 0 ? issueKey(repo.id, number) : name.toLowerCase(), name, repoName, repo, number };
+}

@@ -1,0 +1,65 @@
+import type { Settings } from "../../config.ts";
+import { type Issue, PRIORITIES, type Priority, type Repo } from "../types.ts";
+import { verdictOf } from "./label-rules.ts";
+import { readPriority } from "./priority.ts";
+import type { Facts } from "./readiness.ts";
+
+const DAY_MS = 24 * 60 * 60 * 1000;
+const BASE_SCORE: Record<Priority, number> = { P0: 1000, P1: 100, P2: 10, P3: 1, P4: 0 };
+const OLDEST_DAYS = 365;
+
+export interface Ranking {
+  priority: Priority;
+  /** Lower goes first. */
+  order: number;
+}
+
+/** Age counts whole UTC days, so that the order changes once a day and not with each call. */
+export function dayOf(time: number): number {
+  return Math.floor(time / DAY_MS);
+}
+
+/** From the organization's Priority field if that is set, and else from the labels. */
+export function ownPriority(repo: Repo, issue: Issue, rules: Settings): { priority: Priority; from: string } {
+  const field = issue.priority_field === undefined ? undefined : readPriority([`priority: ${issue.priority_field}`]);
+  if (field?.label) return { priority: field.priority, from: "its Priority field" };
+  const chosen = rules.PRIORITY_LABELS;
+  const overrides = chosen && { ...chosen["*"], ...chosen[repo.name.toLowerCase()] };
+  const { priority, label } = readPriority(issue.labels, overrides);
+  return { priority, from: label === undefined ? "the default" : "its label" };
+}
+
+export function rank(facts: Facts, rules: Settings, today: number): Ranking {
+  const own = ownPriority(facts.repo, facts.issue, rules).priority;
+  if (rules.RANKING === "score") return { priority: own, order: -scoreOf(facts, own, today).score };
+  const waiting = facts.relations?.waitedForBy?.priority;
+  const priority = waiting !== undefined && waiting < own ? waiting : own;
+  return { priority, order: PRIORITIES.indexOf(priority) * 2 + (waiting === undefined ? 1 : 0) };
+}
+
+/** One line on why the issue ranks where it does. */
+export function explainRank(facts: Facts, rules: Settings, today: number, nameOf: (key: string) => string): string {
+  const { priority, from } = ownPriority(facts.repo, facts.issue, rules);
+  if (rules.RANKING === "score") {
+    const { score, age, blocking, parent } = scoreOf(facts, priority, today);
+    return `score ${score} = (${BASE_SCORE[priority]} for ${priority} + ${age} days) x ${blocking} blocking x ${parent} parent`;
+  }
+  const { waitedForBy, dependents = [] } = facts.relations ?? {};
+  const inherits = waitedForBy && waitedForBy.priority < priority;
+  const first = inherits
+    ? `${waitedForBy.priority} from ${nameOf(waitedForBy.key)}, which it blocks`
+    : `${priority} by ${from}`;
+  return `${first}; ${dependents.length > 0 ? `unblocks ${dependents.length}; ` : ""}then oldest first`;
+}
+
+function scoreOf(
+  { issue, relations }: Facts,
+  priority: Priority,
+  today: number,
+): Record<"score" | "age" | "blocking" | "parent", number> {
+  const age = Math.max(0, Math.min(OLDEST_DAYS, today - dayOf(Date.parse(issue.created_at) || 0)));
+  const blocking = issue.labels.some((label) => verdictOf(label) === "blocking") ? 1.5 : 1;
+  const parent = relations?.parent?.isOpen ? 0.1 : 1;
+  // Rounded, so that equal scores tie exactly.
+  return { score: Math.round((BASE_SCORE[priority] + age) * blocking * parent * 100) / 100, age, blocking, parent };
+}
