@@ -39,6 +39,7 @@ export async function startFakeGitHub(options: FakeGitHubOptions = {}) {
   const faults = createFaults();
   const quota = createQuota(options.quota ?? 5000, now);
   const requests: LoggedRequest[] = [];
+  const writeTimes: number[] = [];
 
   const server = createServer((incoming, outgoing) => void serve(incoming, outgoing).catch(() => outgoing.destroy()));
   server.keepAliveTimeout = 0;
@@ -59,6 +60,7 @@ export async function startFakeGitHub(options: FakeGitHubOptions = {}) {
     if (quota.remaining() === 0) return quotaSpent(quota.resetAt);
     const reply = await app.fetch(new Request(origin + path + url.search, { method, headers, body: body || null }));
     if (reply.status !== 304) quota.used++;
+    while (writeTimes.length < site.writes.length) writeTimes.push(performance.now());
     return reply;
   }
 
@@ -107,6 +109,8 @@ export async function startFakeGitHub(options: FakeGitHubOptions = {}) {
     requests,
     /** Every write that took effect, whatever its sender was told. */
     writes: site.writes,
+    /** When each took effect, by the monotonic clock. */
+    writeTimes,
     quota,
     fault: faults.add,
     clearFaults: faults.clear,

@@ -36,7 +36,8 @@ export interface FakeIssue extends IssueFields {
   pull: boolean;
   closed_at: string | null;
   comments: FakeComment[];
-  events: { id: number; event: "closed" | "reopened"; created_at: string }[];
+  /** `at` is by the monotonic clock. */
+  events: { id: number; event: "closed" | "reopened"; created_at: string; at: number }[];
   /** Rises with every change to any issue. It orders changes made within one second. */
   revision: number;
   hidden?: boolean;
@@ -127,7 +128,12 @@ export function createStore(now: () => number) {
     const edited = issue(repoName, number);
     if (fields.state && fields.state !== edited.state) {
       const closing = fields.state === "closed";
-      edited.events.push({ id: ++lastId, event: closing ? "closed" : "reopened", created_at: stamp() });
+      edited.events.push({
+        id: ++lastId,
+        event: closing ? "closed" : "reopened",
+        created_at: stamp(),
+        at: performance.now(),
+      });
       edited.closed_at = closing ? stamp() : null;
       edited.state_reason = closing ? "completed" : "reopened";
     }

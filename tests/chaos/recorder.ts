@@ -1,0 +1,60 @@
+import { readEvents } from "../../src/daemon/attach/link.ts";
+import type { Api } from "../support/api.ts";
+import { onCleanup } from "../support/cleanup.ts";
+import type { FakeGitHub } from "../support/fake-github/index.ts";
+import { type History, issueOf, type SeenEvent, type StoredClaim } from "./history.ts";
+
+const stepOf = ({ status, note }) => ({ status, note });
+
+/** Follows the event stream from its start, reconnecting as a browser does. */
+export function recordEvents(url: () => string) {
+  const events: SeenEvent[] = [];
+  const over = new AbortController();
+  onCleanup(() => over.abort());
+  function onEvent(type: string, data: string, id?: string) {
+    if (type === "reset") events.push({ id: Number(id), type });
+    if (!type.startsWith("claim.")) return;
+    const { claim_id, status_history } = JSON.parse(data).claim;
+    events.push({ id: Number(id), type, claim_id, steps: status_history.length, last: stepOf(status_history.at(-1)) });
+  }
+  void (async () => {
+    while (!over.signal.aborted) {
+      const headers = { "last-event-id": String(events.at(-1)?.id ?? 0) };
+      await readEvents({ url: url() }, "/sse", { headers, signal: over.signal, onEvent }).catch(() => Bun.sleep(20));
+    }
+  })();
+  return events;
+}
+
+export async function storedClaims(api: Api): Promise<StoredClaim[]> {
+  const stored = [];
+  for (const path of ["/api/claims", "/api/history"]) {
+    for (let cursor = ""; cursor !== undefined; ) {
+      const page = await api.get(`${path}?limit=5000&cursor=${cursor}`);
+      for (const { claim_id, agent_id, repo, issue_number, status_history } of page.claims) {
+        stored.push({ claim_id, agent_id, issue: issueOf(repo, issue_number), steps: status_history.map(stepOf) });
+      }
+      cursor = page.next_cursor;
+    }
+  }
+  return stored;
+}
+
+export function githubSide(github: FakeGitHub, label: string): Pick<History, "closures" | "writes" | "labelled"> {
+  const issues = [...github.reposById.values()].flatMap((repo) => [...repo.issues.values()]);
+  const nameOf = ({ home, number }) => issueOf(home.name, number);
+  const kinds = { PATCH: "close", POST: "label", DELETE: "unlabel" };
+  return {
+    closures: issues.flatMap((issue) =>
+      issue.events.flatMap(({ event, at }, index) =>
+        event === "closed" ? { issue: nameOf(issue), from: at, to: issue.events[index + 1]?.at ?? Infinity } : [],
+      ),
+    ),
+    writes: github.writes.map(({ method, repo, number }, index) => ({
+      issue: issueOf(repo, number),
+      at: github.writeTimes[index],
+      what: kinds[method],
+    })),
+    labelled: issues.filter(({ labels }) => labels.includes(label)).map(nameOf),
+  };
+}
