@@ -16,7 +16,7 @@ export type Companion = (claim: Claim, before: Claim | undefined) => Change[];
 export interface GrantRequest {
   agentId: string;
   repo: Repo;
-  issue: { number: number; title: string };
+  issue: { number: number; title: string; version?: string };
   origin: Pick<Claim["internal"], "request_id" | "key" | "connection" | "label">;
   /** The reason for taking the issue from its holder, if that is wanted. */
   force?: string;
@@ -93,7 +93,7 @@ export class ClaimManager {
         status_history: [
           { status: "claimed", timestamp: now, note: held && `Taken from ${held.agent_id}: ${request.force}` },
         ],
-        internal: { repo_id: repo.id, ...request.origin },
+        internal: { repo_id: repo.id, issue_version: issue.version, ...request.origin },
       };
       this.countGranting(agentId, 1);
       const ousted = held ? [ended(held, "released", "force", now, `Taken by ${agentId}: ${request.force}`)] : [];

@@ -51,6 +51,8 @@ export const claimSchema = claimRecordSchema.extend({
     pull: z
       .object({ repo_id: z.string(), number: z.number(), state: z.enum(["open", "closed", "merged", "unseen"]) })
       .optional(),
+    /** The issue's `updated_at` at the grant. After a restart, the mirror may be older than that. */
+    issue_version: z.string().optional(),
     /** The `CLAIM_LABEL` that it put on its issue. */
     label: z.string().optional(),
     ended_by: z.enum(["caller", "timeout", "source", "merge", "force"]).optional(),

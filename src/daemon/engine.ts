@@ -76,7 +76,9 @@ export function createEngine({ settings, source, store, mirrorCache, clock, logg
     connections: new Set(),
     problems: new Map(),
   };
-  claims.accompany(completionCompanion(store.state, mirror, settings.AUTO_CLOSE_ISSUES));
+  claims.accompany(
+    completionCompanion(store.state, mirror, { autoClose: settings.AUTO_CLOSE_ISSUES, remote: source.remote }),
+  );
   claims.accompany(labelCompanion);
   keepAttempts(parts);
   store.state.events.listen((event) => logEvent(logger, event));

@@ -99,7 +99,7 @@ async function tryGrant(
     agentId: request.agentId,
     origin: originOf(request.requestId, context),
     repo,
-    issue: { number: issue.number, title: titleOf(issue) },
+    issue: { number: issue.number, title: titleOf(issue), version: issue.updated_at },
     objection: () => (stillOpen() ? undefined : refuseAbsent(repo, issue.number, undefined)),
   });
   return (granted.ok ? !granted.alreadyYours : granted.reason === "claim_limit") ? granted : undefined;

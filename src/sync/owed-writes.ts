@@ -9,7 +9,7 @@ import type { Mirror } from "../queue/mirror.ts";
 const closeSchema = z.object({
   kind: z.literal("close"),
   issue: z.string(),
-  /** When the claim ended. A close at the source from then on settles the debt, even if it was undone. */
+  /** By the source's clock, a time before the claim ended. A close at the source from then on settles the debt, even if it was undone. */
   since: z.string(),
 });
 const labelSchema = z.object({ kind: z.literal("label"), issue: z.string(), label: z.string(), present: z.boolean() });
@@ -24,7 +24,11 @@ export function closeKey(issueKey: string): string {
 }
 
 /** Stores, with a claim's end, that its issue is done and its close is owed. A new claim takes both back. */
-export function completionCompanion(state: State, mirror: Mirror, autoClose: boolean): Companion {
+export function completionCompanion(
+  state: State,
+  mirror: Mirror,
+  { autoClose, remote }: { autoClose: boolean; remote: boolean },
+): Companion {
   return (claim, before) => {
     const key = keyOf(claim);
     if (!before) return state.has(doneMarks, key) ? [doneMarks.delete(key), owedWrites.delete(closeKey(key))] : [];
@@ -32,10 +36,14 @@ export function completionCompanion(state: State, mirror: Mirror, autoClose: boo
     const repo = mirror.repos.get(claim.internal.repo_id);
     const absence = repo && mirror.absence(repo, claim.issue_number);
     if (absence?.kind === "closed") return [doneMarks.put(key, { closed_at: absence.updated_at })];
-    const issue = repo?.issues.get(claim.issue_number);
+    const mirrored = repo?.issues.get(claim.issue_number);
+    const granted = claim.internal.issue_version;
+    const issue = mirrored && Date.parse(mirrored.updated_at) < Date.parse(granted ?? "") ? undefined : mirrored;
     const mark = doneMarks.put(key, { reopened_before: !issue || issue.state_reason === "reopened" });
     if (!autoClose) return [mark];
-    return [mark, owedWrites.put(closeKey(key), { kind: "close", issue: key, since: claim.last_updated })];
+    // Our clock may be hours from a remote source's.
+    const since = (remote ? (issue?.updated_at ?? granted) : undefined) ?? claim.last_updated;
+    return [mark, owedWrites.put(closeKey(key), { kind: "close", issue: key, since })];
   };
 }
 

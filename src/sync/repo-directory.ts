@@ -24,7 +24,7 @@ export interface DirectoryParts {
 
 /** Turns what a caller names into loaded repos, or into the reason why not. */
 export class RepoDirectory {
-  private readonly lastTries = new Map<string, { at: number; done: Promise<void> }>();
+  private readonly lastTries = new Map<string, { at: number; done: Promise<unknown> }>();
 
   constructor(private readonly parts: DirectoryParts) {}
 
@@ -32,6 +32,7 @@ export class RepoDirectory {
     const { mirror, syncer, clock } = this.parts;
     const refusal = this.checkAllowed(name, scopes);
     if (refusal) return refusal;
+    let lookUpFailure: unknown;
     if (!mirror.named(name)?.loaded) {
       await syncer.warmedUp;
       const patience = syncer.knowsRepos && !mirror.named(name) ? SOURCE_WAIT_MS : LOAD_WAIT_MS;
@@ -41,10 +42,11 @@ export class RepoDirectory {
         this.throttled(name.toLowerCase(), () => this.load(name)),
       );
       if (!looked && !mirror.named(name)?.loaded) return stillLoading(name);
+      lookUpFailure = looked?.failure;
     }
     const repo = mirror.named(name);
     if (repo?.loaded) return this.checkAllowed(name, scopes) ?? { ok: true, repo };
-    const failure = repo ? syncer.failures.get(repo.id) : syncer.discoveryFailure;
+    const failure = repo ? syncer.failures.get(repo.id) : (syncer.discoveryFailure ?? lookUpFailure);
     if (failure !== undefined) return refuse("source_unavailable", `Cannot load ${name}: ${messageOf(failure)}`);
     if (repo) return stillLoading(name);
     return refuse("repo_not_found", `No repo named ${name} is served. Call list_repos to see those that are.`);
@@ -93,26 +95,31 @@ export class RepoDirectory {
     return undefined;
   }
 
-  private async load(name: string): Promise<void> {
+  /** Returns the failure, if the source could not say whether it knows the name. */
+  private async load(name: string): Promise<unknown> {
     const { mirror, syncer, source } = this.parts;
     if (!mirror.named(name)) await syncer.discover();
     if (!mirror.named(name)) {
       // It may be a former name of a repo that we serve.
-      const found = await source.findRepo(name).catch(() => undefined);
-      if (found && mirror.repos.has(found.id)) mirror.alias(name, found);
+      try {
+        const found = await source.findRepo(name);
+        if (found && mirror.repos.has(found.id)) mirror.alias(name, found);
+      } catch (error) {
+        if (isPassing(error)) return error;
+      }
     }
     const repo = mirror.named(name);
     if (repo && !repo.loaded) await syncer.loadNow(repo);
+    return undefined;
   }
 
-  private async throttled(key: string, work: () => Promise<void>): Promise<true> {
+  private async throttled(key: string, work: () => Promise<unknown>): Promise<{ failure: unknown }> {
     const now = this.parts.clock.now();
     const last = this.lastTries.get(key);
     const current = last && Math.abs(now - last.at) < RETRY_GAP_MS ? last : { at: now, done: work() };
     if (this.lastTries.size >= NAMES_REMEMBERED) this.lastTries.clear();
     this.lastTries.set(key, current);
-    await current.done;
-    return true;
+    return { failure: await current.done };
   }
 }
 

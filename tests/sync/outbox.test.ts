@@ -1,5 +1,6 @@
 import { expect, test } from "bun:test";
-import { REPO, world } from "../support/world.ts";
+import { ManualClock } from "../support/manual-clock.ts";
+import { githubWith, hostOn, REPO, world } from "../support/world.ts";
 import { advanceUntil, DOWN, isWrite, offered, outboxEmpty, statusOf } from "./setup.ts";
 
 async function owingAClose(fault) {
@@ -25,6 +26,27 @@ test("an issue reopened after a close whose reply was lost stays open, across a 
   await advanceUntil(clock, outboxEmpty(api));
   expect(github.writes).toHaveLength(1);
   expect(await offered(api)).toEqual([1]);
+});
+
+test("a retry neither repeats nor skips a close when our clock is hours from GitHub's", async () => {
+  const hours = (count) => count * 3_600_000;
+  for (const [skew, fault, endState] of [
+    [hours(3), { kind: "fail_after_write" }, "open"],
+    [hours(-3), DOWN, "closed"],
+  ]) {
+    const [theirs, clock] = [new ManualClock(), new ManualClock()];
+    const github = await githubWith(1, { clock: theirs });
+    github.closeIssue(REPO, 1);
+    theirs.jump(60_000);
+    github.reopenIssue(REPO, 1);
+    clock.jump(skew);
+    const { api } = await hostOn(github, {}, { clock });
+    github.fault(fault, { when: isWrite, times: 1 });
+    await api.finish((await api.next("a")).claim_id);
+    github.reopenIssue(REPO, 1);
+    await advanceUntil(clock, outboxEmpty(api));
+    expect([github.writes.length, github.issue(REPO, 1).state]).toEqual([1, endState]);
+  }
 });
 
 test("a claim by number cancels a pending close", async () => {

@@ -97,7 +97,11 @@ export const claimIssue = defineOperation({
           ? undefined
           : refuseAbsent(named.repo, number, mirror.absence(named.repo, number));
       };
-      const issue = { number, title: found.ok ? titleOf(found.issue) : "" };
+      const issue = {
+        number,
+        title: found.ok ? titleOf(found.issue) : "",
+        version: named.repo.issues.get(number)?.updated_at,
+      };
       const granted = await claims.grant({
         agentId: agent_id,
         repo: named.repo,

@@ -1,0 +1,41 @@
+import { cpSync, symlinkSync } from "node:fs";
+import { join } from "node:path";
+import { tempDir } from "../../tests/support/cleanup.ts";
+import { LAUNCHER, NODE, ROOT, sandbox, stdioClient } from "../../tests/support/processes.ts";
+import { backlog } from "../backlog.ts";
+import { loadedDaemon } from "../daemon.ts";
+import { compare, report, rounds, timed } from "../report.ts";
+
+/** A copy of the launcher, in a package whose entry point is the bare server. */
+function bareLauncher() {
+  const root = tempDir();
+  for (const path of ["bin", "bunfig.toml", "package.json"])
+    cpSync(join(ROOT, path), join(root, path), { recursive: true });
+  cpSync(join(ROOT, "bench", "servers", "bare-mcp.ts"), join(root, "src", "index.ts"));
+  symlinkSync(join(ROOT, "node_modules"), join(root, "node_modules"));
+  return join(root, "bin", "issuecommand.js");
+}
+
+export async function launch() {
+  const github = await backlog(10, 100);
+  const [warm, hosted] = [await loadedDaemon(github), await loadedDaemon(github)];
+  await warm.stop();
+
+  const start = (box, launcher) => async () => {
+    let copy: Awaited<ReturnType<typeof stdioClient>>;
+    const { ms } = await timed(async () => {
+      copy = await stdioClient(box, { command: [NODE, launcher] });
+    });
+    const grant = await timed(() => launcher === LAUNCHER && copy.call("next_issue", { agent_id: "a" }));
+    await copy.client.close();
+    return { ms, toGrant: ms + grant.ms };
+  };
+  const [host, attached, bare] = await rounds(
+    start(warm, LAUNCHER),
+    start(hosted, LAUNCHER),
+    start(sandbox(), bareLauncher()),
+  );
+  compare("Launch to `initialize` as host, against a bare SDK server", host.ms, bare.ms, " ms", { atMost: 1.5 });
+  compare("The same as an attached copy", attached.ms, bare.ms, " ms", { atMost: 1.5 });
+  report("Launch to the first grant, as host", host.toGrant, " ms");
+}
