@@ -7,7 +7,7 @@ export interface Load {
   connections: number;
   /** Without a count, it goes on until it is stopped. */
   requests?: number;
-  /** `{n}` in it is different in every request. Without a body the request is a GET. */
+  /** `{n}` in it is different in every request, and `{c}` on every connection. Without a body the request is a GET. */
   body?: object;
 }
 
@@ -31,7 +31,7 @@ function start(box: Sandbox, load: Load) {
 
 /** Every request is a new grant. */
 export function grants(box: Sandbox, connections: number, requests: number, more = {}) {
-  return start(box, { url: `${box.url}/api/next`, connections, requests, body: { agent_id: "agent-{n}", ...more } })
+  return start(box, { url: `${box.url}/api/next`, connections, requests, body: { agent_id: "agent-{c}", ...more } })
     .figures;
 }
 

@@ -25,16 +25,25 @@ const SHORTEST_SECRET = 8;
 export function createLogger({ level, descriptor, file, secrets }: LogOptions): Logger {
   const output = destination(descriptor);
   const outputs: pino.DestinationStream[] = [
-    isatty(descriptor) ? { write: (line) => output.write(readable(line)) } : output,
+    isatty(descriptor) ? { write: (lines) => output.write(lines.replace(/[^\n]+\n/g, readable)) } : output,
   ];
   if (file !== undefined) outputs.push(logFile(file));
   const hidden = secrets.filter((secret) => secret.length >= SHORTEST_SECRET);
+  let pending = "";
+
+  /** The lines of one commit go out in one write, which costs far less than one for each. */
+  function flush(): void {
+    const safe = hidden.reduce((text, secret) => text.replaceAll(secret, "[secret]"), pending);
+    pending = "";
+    for (const stream of outputs) stream.write(safe);
+  }
+
   return pino(
     { level, base: { pid: process.pid }, timestamp: pino.stdTimeFunctions.isoTime, formatters: { level: named } },
     {
       write(line) {
-        const safe = hidden.reduce((text, secret) => text.replaceAll(secret, "[secret]"), line);
-        for (const stream of outputs) stream.write(safe);
+        if (pending === "") queueMicrotask(flush);
+        pending += line;
       },
     },
   );

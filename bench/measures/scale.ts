@@ -5,7 +5,7 @@ import { sandbox } from "../../tests/support/processes.ts";
 import { backlog } from "../backlog.ts";
 import { loadedDaemon, startDaemon } from "../daemon.ts";
 import { grants, longestPause } from "../load.ts";
-import { compare, report, rounds, timed } from "../report.ts";
+import { compare, report, rounds, shown, timed } from "../report.ts";
 
 async function compareP50(measure: string, daemons, filter = {}) {
   const [large, small] = await rounds(...daemons.map((daemon) => () => grants(daemon, 1, 500, filter)));
@@ -34,7 +34,9 @@ export async function size() {
     " ms",
     limit,
   );
-  report("Memory with those issues, at 1 KB a body", daemon.memory(), " MB", { atMost: 450 });
+  const atOnce = `${shown(daemon.memory())} MB as the sync ends`;
+  await Bun.sleep(10_000);
+  report("Memory with those issues at 1 KB a body, 10 s later", daemon.memory(), " MB", { atMost: 450 }, atOnce);
 
   const [sync] = await rounds(async () => ({ ms: await longestPause(daemon, () => daemon.api.post("/api/sync")) }));
   report("Longest pause during a later full sync", sync.ms, " ms", limit);

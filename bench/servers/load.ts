@@ -10,21 +10,21 @@ process.on("SIGTERM", () => {
   isStopped = true;
 });
 
-function request() {
+function request(connection: number) {
   sent++;
   if (!body) return `GET ${pathname} HTTP/1.1\r\nHost: ${hostname}\r\n\r\n`;
-  const json = JSON.stringify(body).replaceAll("{n}", `${process.pid}-${sent}`);
+  const json = JSON.stringify(body).replaceAll("{n}", `${process.pid}-${sent}`).replace("{c}", `${connection}`);
   return `POST ${pathname} HTTP/1.1\r\nHost: ${hostname}\r\nContent-Length: ${json.length}\r\n\r\n${json}`;
 }
 
 /** One connection, with one request at a time. Any reply but a success fails the run. */
-function drive() {
+function drive(_, connection: number) {
   const { promise, resolve, reject } = Promise.withResolvers<void>();
   let [received, sentAt] = ["", 0];
   function sendNext(socket) {
     if (isStopped || sent >= requests) return resolve();
     [received, sentAt] = ["", performance.now()];
-    socket.write(request());
+    socket.write(request(connection));
   }
   function data(socket, bytes: Buffer) {
     received += bytes.toString("latin1");

@@ -71,7 +71,7 @@ export function createEngine({ settings, source, store, mirrorCache, clock, logg
     startedAt: clock.now(),
     directory: new RepoDirectory({ ...parts, syncer }),
     freshness: new Freshness(reader, clock, settings.FRESHNESS_SECONDS * 1000),
-    outbox: new Outbox(parts),
+    outbox: new Outbox({ ...parts, syncer }),
     keys: new KeyRing(store, clock),
     connections: new Set(),
     problems: new Map(),
@@ -92,7 +92,7 @@ export function createEngine({ settings, source, store, mirrorCache, clock, logg
     services,
     start() {
       stopScheduler = startScheduler(services, cache);
-      services.outbox.start(syncer.warmedUp.then(() => (syncer.knowsRepos ? undefined : syncer.discover())));
+      services.outbox.start();
     },
     async stop() {
       stopScheduler?.();

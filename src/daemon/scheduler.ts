@@ -2,8 +2,10 @@ import { StaleSweep } from "../claims/staleness.ts";
 import { StorageError } from "../claims/state-store.ts";
 import type { Services } from "../operations/services.ts";
 import type { CacheKeeper } from "../sync/cache-keeper.ts";
-import { repeat } from "../util/clock.ts";
+import { repeat, systemClock } from "../util/clock.ts";
 
+/** Long enough for a waiting client's `initialize` to be answered first. A call that needs a repo does not wait for it. */
+const FIRST_SYNC_DELAY_MS = 25;
 const RETRY_TICK_MS = 2_000;
 const MOST_TICKS_BETWEEN_RETRIES = 60;
 const NEW_DAY_CHECK_MS = 60_000;
@@ -23,8 +25,8 @@ export function startScheduler(services: Services, cache: CacheKeeper | undefine
         if (!(error instanceof StorageError)) logger.error({ err: error }, "A background pass failed");
       }),
     );
-  void syncer.syncAll();
   const stops = [
+    systemClock.after(FIRST_SYNC_DELAY_MS, () => void syncer.syncAll()),
     every(sweep.intervalMs, () => sweep.run()),
     every(settings.SYNC_INTERVAL_MINUTES * 60_000, () => syncer.syncAll()),
     every(settings.PR_POLL_SECONDS * 1000, () => services.pulls.checkAll({ background: true })),

@@ -20,7 +20,9 @@ export function mountRest(app: Hono<HttpEnv>, invoke: Invoke): void {
       // An operation bounds its own waits, some of which are longer than the server's idle timeout.
       c.env.timeout(c.req.raw, 0);
       const args = { ...headerArguments(operation, c), ...queryArguments(c), ...body?.json, ...pathArguments(c) };
-      const reply = await invoke(operation.name, args, { caller: c.var.caller, signal: c.req.raw.signal });
+      // A signal is costly to make, and only a call that waits looks at it.
+      const signal = "wait_seconds" in args ? c.req.raw.signal : undefined;
+      const reply = await invoke(operation.name, args, { caller: c.get("caller"), signal });
       return respond(reply, reply.ok && operation.route.created?.(reply) ? { status: 201 } : undefined);
     });
   }
@@ -40,7 +42,8 @@ function headerArguments({ input }: Operation, c: Context<HttpEnv>): object | un
 }
 
 /** A repeated parameter is a comma-separated list. */
-function queryArguments(c: Context<HttpEnv>): object {
+function queryArguments(c: Context<HttpEnv>): object | undefined {
+  if (!c.req.url.includes("?")) return undefined;
   return Object.fromEntries(Object.entries(c.req.queries()).map(([name, values]) => [name, values.join(",")]));
 }
 

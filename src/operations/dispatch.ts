@@ -11,7 +11,8 @@ export function createDispatcher(services: Services): Invoke {
     const operation = OPERATIONS.get(name);
     if (!operation) return refuse("not_found", "There is no such operation.");
     try {
-      return await operation.run(args, { ...services, ...call });
+      // Inherited, since copying every service costs more than the rest of a cheap call.
+      return await operation.run(args, Object.assign(Object.create(services), call));
     } catch (error) {
       if (error instanceof SourceError) return refuse("source_unavailable", error.message);
       if (error instanceof StorageError) {

@@ -1,6 +1,7 @@
 import { type Issue, isOutsider, type Repo } from "../types.ts";
 import { Signal } from "../util/signal.ts";
 import { bodyLinks, type Reference } from "./body-links.ts";
+import { compact } from "./compact.ts";
 
 /** Why an issue is not among a repo's open ones. */
 export type Absence =
@@ -143,7 +144,7 @@ export class Mirror {
       // Even one that was never mirrored may be somebody's blocker.
       if (seen.kind !== absence?.kind) this.issueChanged.emit(repo, number);
     } else if (!Bun.deepEquals(known, seen)) {
-      repo.issues.set(number, seen);
+      repo.issues.set(number, compact(seen));
       this.issueChanged.emit(repo, number);
     }
     return true;

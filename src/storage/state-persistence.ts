@@ -29,7 +29,7 @@ export interface FileStoreOptions {
 
 export const SNAPSHOT_DELAY_MS = 1_000;
 /** A snapshot costs more as the state grows, so a larger state waits longer for the next. */
-const DELAY_PER_ITEM_MS = 0.2;
+const DELAY_PER_ITEM_MS = 0.5;
 
 /** The default store: a debounced JSON snapshot, a journal of what came after it, and the history of ended claims. */
 export class FileStore implements StateStore {

@@ -10,11 +10,13 @@ import type { Clock } from "../util/clock.ts";
 import { messageOf } from "../util/errors.ts";
 import { type OwedWrite, owedWrites } from "./owed-writes.ts";
 import type { Reconciler } from "./reconciler.ts";
+import type { Syncer } from "./syncer.ts";
 
 export interface OutboxParts {
   source: IssueSource;
   mirror: Mirror;
   reconciler: Reconciler;
+  syncer: Syncer;
   claims: ClaimManager;
   store: StateStore;
   clock: Clock;
@@ -42,14 +44,12 @@ export class Outbox {
   /** Closes go first, since an agent waits for each. */
   private readonly due = { close: new Set<Job>(), label: new Set<Job>() };
   private working = false;
-  private reposKnown?: Promise<unknown>;
 
   constructor(private readonly parts: OutboxParts) {}
 
-  /** Nothing is sent until `reposKnown`. */
-  start(reposKnown: Promise<unknown>): void {
+  start(): void {
     const { state } = this.parts.store;
-    this.reposKnown = reposKnown;
+
     for (const key of state.keys(owedWrites)) this.track(key, true);
     state.changed.listen((change) => {
       if ("table" in change && change.table === owedWrites.name) this.track(change.key, false);
@@ -101,7 +101,7 @@ export class Outbox {
     this.due[job.write.kind].add(job);
     if (this.working) return;
     this.working = true;
-    await this.reposKnown;
+    await this.parts.syncer.findRepos();
     for (let next = this.nextDue(); next; next = this.nextDue()) {
       this.due[next.write.kind].delete(next);
       if (!next.owed.signal.aborted) await this.attempt(next);

@@ -38,19 +38,30 @@ export class Syncer {
   knowsRepos = false;
   /** By repo id: why its last sync failed. */
   readonly failures = new Map<string, unknown>();
-  readonly warmedUp: Promise<void>;
+  private warming?: Promise<void>;
   private readonly pool = new SyncPool((repo, options) => this.syncRepo(repo, options));
   private readonly discoveries = new SharedWork<void>();
   private readonly awaitingLoad = new Set<MirrorRepo>();
   /** By repo id: the issues with a claim or a done mark when the latest sync began. */
   private watched = new Map<string, number[]>();
 
-  constructor(private readonly parts: SyncerParts) {
-    this.warmedUp = this.warmUp();
+  constructor(private readonly parts: SyncerParts) {}
+
+  /** The cache is read when it is first needed, so that start-up does not wait for it. */
+  get warmedUp(): Promise<void> {
+    this.warming ??= this.warmUp();
+    return this.warming;
+  }
+
+  /** Resolves once the repos are known, or the source has failed to list them. */
+  async findRepos(): Promise<void> {
+    await this.warmedUp;
+    if (!this.knowsRepos) await this.discover();
   }
 
   /** A full sync of every repo. Never rejects: what failed is in `failures`. */
   async syncAll(): Promise<void> {
+    await this.warmedUp;
     await this.discover({ background: this.knowsRepos });
     await this.syncRepos([...this.parts.mirror.repos.values()]);
     // Whatever cannot be stored now, the next poll stores.

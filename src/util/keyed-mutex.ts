@@ -7,9 +7,11 @@ export class KeyedMutex {
   async run<T>(key: string, task: () => Promise<T>): Promise<T> {
     const lock = this.locks.get(key) ?? { mutex: new Mutex(), users: 0 };
     if (lock.users++ === 0) this.locks.set(key, lock);
+    const release = await lock.mutex.acquire();
     try {
-      return await lock.mutex.runExclusive(task);
+      return await task();
     } finally {
+      release();
       if (--lock.users === 0) this.locks.delete(key);
     }
   }

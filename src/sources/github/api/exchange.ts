@@ -1,4 +1,4 @@
-import { Octokit, RequestError } from "octokit";
+import type { Octokit } from "octokit";
 import { z } from "zod";
 import { messageOf } from "../../../util/errors.ts";
 import { SourceError } from "../../issue-source.ts";
@@ -33,14 +33,15 @@ const silentLog = { debug: ignore, info: ignore, warn: ignore, error: ignore };
 
 /** One request and its whole reply, whatever the status. It never retries, waits or follows a redirect. */
 export function createExchange(token: string): Exchange {
-  const octokit = new Octokit({
+  let octokit: Octokit | undefined;
+  const options = {
     auth: token,
     userAgent: "issuecommand",
     log: silentLog,
     throttle: { enabled: false },
     retry: { enabled: false },
     request: { fetch: fetchWhole, log: silentLog, redirect: "manual", parseSuccessResponseBody: false },
-  });
+  } as const;
   const quotable = (text: string): string =>
     text
       .replaceAll(token, "[token]")
@@ -51,6 +52,9 @@ export function createExchange(token: string): Exchange {
     if (!/^[!-~]+$/.test(token)) {
       throw new SourceError("unauthorized", "The GitHub token is empty or has a stray character. Fix GITHUB_TOKEN.");
     }
+    // Loaded at the first request, so that start-up does not wait for it.
+    const { Octokit, RequestError } = await import("octokit");
+    octokit ??= new Octokit(options);
     try {
       const { status, headers, data } = await octokit.request({
         method,

@@ -1,0 +1,45 @@
+import type { Issue } from "../types.ts";
+
+const LISTS_REMEMBERED = 10_000;
+const lists = new Map<string, string[]>();
+
+/** Most issues have one of a few sets of labels and assignees. */
+function shared(list: string[]): string[] {
+  const key = JSON.stringify(list);
+  if (lists.size >= LISTS_REMEMBERED) lists.clear();
+  return lists.getOrInsert(key, list);
+}
+
+/** The same issue in less memory, for keeping: it shares its lists, and has no slot for what is absent. */
+export function compact(issue: Issue): Issue {
+  const {
+    number,
+    title,
+    body,
+    state,
+    author,
+    author_association,
+    url,
+    comment_count,
+    created_at,
+    updated_at,
+    labels,
+    assignees,
+    ...rare
+  } = issue;
+  const kept = {
+    number,
+    title,
+    body,
+    state,
+    author,
+    author_association,
+    url,
+    comment_count,
+    created_at,
+    updated_at: updated_at === created_at ? created_at : updated_at,
+    labels: shared(labels),
+    assignees: shared(assignees),
+  };
+  return Object.assign(kept, Object.fromEntries(Object.entries(rare).filter(([, value]) => value !== undefined)));
+}
