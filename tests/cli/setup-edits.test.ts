@@ -1,0 +1,82 @@
+import { expect, test } from "bun:test";
+import { planEntry, withEntry } from "../../src/cli/setup/server-entry.ts";
+
+const edit = (client, text) => withEntry(client, text, planEntry(client, text, ["/n", "C:\\a b.js"]));
+const ARGS = '["C:\\\\a b.js"]';
+const KEYS = `command = "/n"\nargs = ${ARGS}`;
+
+test.each([
+  [
+    "a comment stays on its line, and tabs stay tabs",
+    '{\n\t"mcpServers": {\n\t\t"a": {"x":1} // mine, too\n\t}\n}',
+    `{\n\t"mcpServers": {\n\t\t"a": {"x":1}, // mine, too\n\t\t"issuecommand": {\n\t\t\t"command": "/n",\n\t\t\t"args": ${ARGS}\n\t\t}\n\t}\n}`,
+  ],
+  [
+    "a trailing comma",
+    '{\n "mcpServers": {"issuecommand": {\n  "command": "x", /* a\n b */\n }},\n}',
+    `{\n "mcpServers": {"issuecommand": {\n  "command": "/n", /* a\n b */\n  "args": ${ARGS},\n }},\n}`,
+  ],
+  [
+    "only a comment",
+    "// later",
+    `// later\n{\n  "mcpServers": {\n    "issuecommand": {\n      "command": "/n",\n      "args": ${ARGS}\n    }\n  }\n}\n`,
+  ],
+  [
+    "one line, with a number too long for a double",
+    '{"id":12345678901234567890,"mcpServers":{"issuecommand":{"env":{}}}}',
+    `{"id":12345678901234567890,"mcpServers":{"issuecommand":{"env":{}, "command": "/n", "args": ${ARGS}}}}`,
+  ],
+  [
+    "a comment in the old args",
+    '{"mcpServers":{"issuecommand":{"command":"/n","args":["old" // why\n]}}}',
+    `{"mcpServers":{"issuecommand":{"command":"/n","args":[ // why\n  ${ARGS.slice(1)}}}}`,
+  ],
+])("JSON: %s", (_name, before, after) => {
+  expect(edit("gemini", before)).toBe(after);
+  expect(edit("gemini", after)).toBe(after);
+});
+
+test.each([
+  ["no final newline", "a = 1 # one", `a = 1 # one\n\n[mcp_servers.issuecommand]\n${KEYS}\n`],
+  [
+    "a header inside a string",
+    "a = '''\n[mcp_servers.issuecommand]\n'''\n",
+    `a = '''\n[mcp_servers.issuecommand]\n'''\n\n[mcp_servers.issuecommand]\n${KEYS}\n`,
+  ],
+  [
+    "a quoted header, and args over several lines",
+    "[mcp_servers.'issuecommand'] # h\ncommand='x' # c\nargs = [\n 'old', # why\n]\n[b]\ncommand = 'b'\n",
+    `[mcp_servers.'issuecommand'] # h\ncommand="/n" # c\nargs = [ # why\n  ${ARGS.slice(1)}\n[b]\ncommand = 'b'\n`,
+  ],
+  ["an empty table", "[mcp_servers.issuecommand] # h\n[b]\n", `[mcp_servers.issuecommand] # h\n${KEYS}\n[b]\n`],
+  [
+    "only an env table",
+    "[mcp_servers.issuecommand.env]\nA = '1'\n",
+    `[mcp_servers.issuecommand.env]\nA = '1'\n\n[mcp_servers.issuecommand]\n${KEYS}\n`,
+  ],
+  [
+    "dotted keys",
+    "[mcp_servers]\nissuecommand.command = 'x'\nb.command = 'b'\n",
+    `[mcp_servers]\nissuecommand.command = "/n"\nissuecommand.args = ${ARGS}\nb.command = 'b'\n`,
+  ],
+  [
+    "an inline entry",
+    "[mcp_servers]\nissuecommand = { command = 'x', env = { A = '1' } }\n",
+    `[mcp_servers]\nissuecommand = { command = "/n", env = { A = '1' }, args = ${ARGS} }\n`,
+  ],
+  [
+    "inline servers",
+    "mcp_servers = { b = { command = 'b' } }\n",
+    `mcp_servers = { b = { command = 'b' }, issuecommand.command = "/n", issuecommand.args = ${ARGS} }\n`,
+  ],
+])("TOML: %s", (_name, before, after) => {
+  expect(edit("codex", before)).toBe(after);
+  expect(edit("codex", after)).toBe(after);
+});
+
+test("OpenCode's nested shape is used only where the config already has it", () => {
+  const pathIn = (mcp) => planEntry("opencode", JSON.stringify({ mcp }), ["/n"]).path.join(".");
+  expect(pathIn({ servers: {} })).toBe("mcp.servers.issuecommand");
+  expect(pathIn({ servers: { type: "local" } })).toBe("mcp.issuecommand");
+  expect(pathIn({ servers: {}, issuecommand: {} })).toBe("mcp.issuecommand");
+});

@@ -1,0 +1,77 @@
+import { expect, test } from "bun:test";
+import { readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { parse } from "yaml";
+import { tempDir } from "../support/cleanup.ts";
+import { run, sandbox, stdioClient } from "../support/processes.ts";
+import { githubWith, REPO } from "../support/world.ts";
+
+const read = (...path) => readFileSync(join(...path), "utf8");
+const skill = (box, args, options) => run(box, ["skill", ...args], options);
+
+test("what is printed is what is installed, for the user, for a project or anywhere", async () => {
+  const box = sandbox();
+  const cwd = tempDir();
+  const [{ stdout }, json] = await Promise.all([
+    skill(box, ["print"]),
+    skill(box, ["print", "--json"]),
+    skill(box, ["install"], { cwd }),
+    skill(box, ["install", "--client", "codex", "--scope", "project"], { cwd }),
+    skill(box, ["install", "--client", "claude-desktop", "--output", "upload"], { cwd }),
+    skill(box, ["install", "--output", "notes/issues.md"], { cwd }),
+  ]);
+  expect(parse(stdout.split("---\n")[1])).toEqual({ name: "issuecommand", description: expect.any(String) });
+  expect(JSON.parse(json.stdout)).toEqual({ ok: true, skill: stdout });
+  expect(read(box.home, ".claude/skills/issuecommand/SKILL.md")).toBe(stdout);
+  for (const path of [".agents/skills/issuecommand/SKILL.md", "upload/SKILL.md", "notes/issues.md"]) {
+    expect(read(cwd, path)).toBe(stdout);
+  }
+});
+
+test("a second install changes nothing, and an edited skill is replaced only with --force", async () => {
+  const box = sandbox();
+  const install = async (...args) => JSON.parse((await skill(box, ["install", "--json", ...args])).stdout);
+  const { file } = await install();
+  const text = read(file);
+  writeFileSync(file, `\ufeff${text.replaceAll("\n", "\r\n")}`);
+  expect(await install()).toEqual({ ok: true, file, result: "unchanged" });
+  writeFileSync(file, "mine");
+  expect(await skill(box, ["install"])).toMatchObject({ code: 1, stderr: expect.stringContaining("--force") });
+  expect(read(file)).toBe("mine");
+  expect((await install("--force")).result).toBe("updated");
+  expect(read(file)).toBe(text);
+});
+
+test("the tools that the skill names exist, and its commands run as written", async () => {
+  const box = sandbox(await githubWith(1));
+  const { tools } = await (await stdioClient(box)).client.listTools();
+  const rows = [...(await skill(box, ["print"])).stdout.matchAll(/\| `(\w+)` \((.*)\) \| `issuecommand (.*)`/g)];
+  expect(rows).toHaveLength(5);
+  const values = {
+    NAME: "a",
+    "owner/name": REPO,
+    "<issue>": `${REPO}#1`,
+    "<status>": "in_progress",
+    URL: `https://github.com/${REPO}/pull/9`,
+  };
+  for (const [, tool, fields, command] of rows) {
+    const { properties } = tools.find(({ name }) => name === tool).inputSchema;
+    expect(properties).toContainKeys(fields.match(/(?<=`)\w+(?=`)/g));
+    const words = command.match(/[^\s[\]]+/g).map((word) => values[word] ?? word);
+    const reply = await run(box, [...words, "--json"]);
+    expect(reply).toMatchObject({ code: 0 });
+    values["<claim_id>"] ??= JSON.parse(reply.stdout).claim_id;
+  }
+});
+
+test.each([
+  [["--help"], 0, "Usage: issuecommand skill"],
+  [[], 1, "Say install or print"],
+  [["install", "--scope", "team"], 1, "user or project"],
+  [["install", "--client", "claude-desktop"], 1, "--output"],
+  [["print", "--output", "a.md"], 1, "skill install"],
+])("skill %j explains itself", async (args, exit, text) => {
+  const { code, stdout, stderr } = await skill(sandbox(), args);
+  expect(code).toBe(exit);
+  expect(exit === 0 ? stdout : stderr).toContain(text);
+});
