@@ -70,7 +70,7 @@ const commaList = z.string().transform((text) =>
 export const REPO_PATTERN = /^[\w.-]+\/([\w.-]+|\*)$/;
 const repoPatterns = commaList.pipe(z.array(z.string().max(200).regex(REPO_PATTERN)).min(1).max(1_000));
 
-export const TOOLSETS = ["core", "all"] as const;
+export const TOOLSETS = ["core", "admin", "all"] as const;
 export type Toolset = (typeof TOOLSETS)[number];
 const toolsetList = z
   .string()
@@ -118,6 +118,11 @@ export const settingsSchema = z.object({
     toolsetList.prefault("core"),
     `any of ${TOOLSETS.join(", ")}, comma-separated`,
     "The tools that an MCP client sees.",
+  ),
+  ISSUECOMMAND_AGENT_ID: setting(
+    z.string().max(200).optional(),
+    "a name of up to 200 characters",
+    "The agent that commands act as, unless --agent names another.",
   ),
   MAX_CLAIMS_PER_AGENT: whole(0, 0, 1_000_000, "How many active claims one agent_id may hold. 0 for no limit."),
   CLAIM_TIMEOUT_MINUTES: amount("minutes", 120, "above 0", "A claim with no update for this long turns stale."),
@@ -169,6 +174,7 @@ export const settingsSchema = z.object({
   STATE_FILE_PATH: path(
     "The state file. Unset: the one that the last host on this port used, else ./issuecommand-state.json, or the user's state directory when an MCP client launched the process.",
   ),
+  AUDIT_RETENTION_DAYS: amount("days", 30, "above 0", "How long the audit log is kept."),
   LOG_FILE: path("Also write the log here, as JSON lines."),
   LOG_LEVEL: choice(LOG_LEVELS, "info", "How much is logged."),
 });

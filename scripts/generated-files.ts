@@ -1,4 +1,5 @@
 import { DEFAULT_SETTINGS, settingNotes, settingsSchema } from "../config.ts";
+import { synopsisOf } from "../src/cli/help.ts";
 import { CATALOGUE } from "../src/operations/catalogue.ts";
 import { type Property, plainSchemaOf } from "../src/operations/json-schema.ts";
 import type { Operation } from "../src/operations/operation.ts";
@@ -40,11 +41,13 @@ function typeOf({ type, enum: options, items }: Property): string {
   return options?.map(code).join(", ") ?? (items ? `list of ${items.type}` : type);
 }
 
-function section({ name, description, toolset, role, route, input }: Operation): string {
+function section(operation: Operation): string {
+  const { name, description, toolset, role, route, input } = operation;
   const { properties, required = [] } = plainSchemaOf(input);
   const query = route.whenQueryHas === undefined ? "" : `?${route.whenQueryHas}=`;
   const facts = [
     code(`${route.method} ${route.path}${query}`),
+    code(`issuecommand ${synopsisOf(operation)}`),
     toolset ? `toolset ${code(toolset)}` : "not an MCP tool",
     `role ${code(role)}`,
   ];

@@ -10,8 +10,8 @@ export type Logger = pino.Logger;
 
 export interface LogOptions {
   level: pino.LevelWithSilent;
-  /** 2 whenever stdout carries JSON-RPC. */
-  descriptor: 1 | 2;
+  /** 2 whenever stdout carries JSON-RPC. None for a command, whose output is its own. */
+  descriptor: 1 | 2 | undefined;
   file?: string;
   /** Blanked wherever they would appear. */
   secrets: string[];
@@ -23,10 +23,7 @@ const MAX_BUFFERED_BYTES = 16 * 1024 * 1024;
 const SHORTEST_SECRET = 8;
 
 export function createLogger({ level, descriptor, file, secrets }: LogOptions): Logger {
-  const output = destination(descriptor);
-  const outputs: pino.DestinationStream[] = [
-    isatty(descriptor) ? { write: (lines) => output.write(lines.replace(/[^\n]+\n/g, readable)) } : output,
-  ];
+  const outputs = descriptor === undefined ? [] : [standardStream(descriptor)];
   if (file !== undefined) outputs.push(logFile(file));
   const hidden = secrets.filter((secret) => secret.length >= SHORTEST_SECRET);
   let pending = "";
@@ -57,6 +54,11 @@ function destination(descriptor: number): pino.DestinationStream {
   const stream = pino.destination({ dest: descriptor, sync: false, maxLength: MAX_BUFFERED_BYTES });
   // A full disk or a closed pipe under the log is no reason to stop serving.
   return stream.on("error", () => undefined);
+}
+
+function standardStream(descriptor: number): pino.DestinationStream {
+  const output = destination(descriptor);
+  return isatty(descriptor) ? { write: (lines) => output.write(lines.replace(/[^\n]+\n/g, readable)) } : output;
 }
 
 function logFile(path: string): pino.DestinationStream {

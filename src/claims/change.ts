@@ -1,18 +1,19 @@
 import { z } from "zod";
+import { actorSchema, auditEntrySchema } from "./audit.ts";
 import { claimSchema } from "./claim.ts";
 import { EVENT_TYPES } from "./events.ts";
 
 const claimChangeSchema = z.object({
   claim: claimSchema,
-  event: z.object({ type: z.enum(EVENT_TYPES), timestamp: z.string() }).optional(),
+  event: z.object({ type: z.enum(EVENT_TYPES), timestamp: z.string(), by: actorSchema.optional() }).optional(),
 });
 
 /** A row without a value is deleted. */
 export const rowChangeSchema = z.object({ table: z.string(), key: z.string(), value: z.unknown().optional() });
 export type RowChange = z.infer<typeof rowChangeSchema>;
 
-/** The unit of storage: a claim as it now is, or a row of one of the tables that other features keep beside claims. */
-export const changeSchema = z.union([claimChangeSchema, rowChangeSchema]);
+/** The unit of storage: a claim as it now is, a row of a table that another feature keeps, or an audit entry. */
+export const changeSchema = z.union([claimChangeSchema, rowChangeSchema, z.object({ audit: auditEntrySchema })]);
 export type Change = z.infer<typeof changeSchema>;
 
 /** Declares a table. Stores keep its rows without knowing what they mean. */

@@ -2,6 +2,7 @@ import { issueKey, type Repo } from "../types.ts";
 import { type Clock, isoTime } from "../util/clock.ts";
 import { KeyedMutex } from "../util/keyed-mutex.ts";
 import { type Outcome, type Refusal, refuse } from "../util/refusal.ts";
+import type { Actor } from "./audit.ts";
 import type { Change } from "./change.ts";
 import { type Claim, type ClaimStatus, hasEnded, issueName, keyOf, requestKey, workStatus } from "./claim.ts";
 import type { EventType } from "./events.ts";
@@ -13,7 +14,14 @@ export const REQUEST_MEMORY_MS = 24 * 60 * 60 * 1000;
 /** Rows that another feature needs stored in the same commit as a claim's change. */
 export type Companion = (claim: Claim, before: Claim | undefined) => Change[];
 
+/** Who asks for a change, and the id that every try of that call has. */
+export interface Asker {
+  by?: Actor;
+  callId?: string;
+}
+
 export interface GrantRequest {
+  by?: Actor;
   agentId: string;
   repo: Repo;
   issue: { number: number; title: string; version?: string };
@@ -24,11 +32,10 @@ export interface GrantRequest {
   objection?: (held: Claim | undefined) => Refusal | undefined;
 }
 
-export interface StatusUpdate {
+export interface StatusUpdate extends Asker {
   status: ClaimStatus;
   prUrl?: string;
   note?: string;
-  callId?: string;
   /** The pull request that `prUrl` names, where that is news. */
   pull?: Claim["internal"]["pull"];
 }
@@ -69,14 +76,14 @@ export class ClaimManager {
   }
 
   grant(request: GrantRequest): Promise<Outcome<{ claim: Claim; alreadyYours: boolean }>> {
-    const { agentId, repo, issue } = request;
+    const { agentId, repo, issue, by } = request;
     return this.withIssue(issueKey(repo.id, issue.number), async (held) => {
       const objection = request.objection?.(held);
       if (objection) return objection;
       if (held && held.agent_id !== agentId && request.force === undefined) return alreadyClaimed(held);
       const now = this.timestamp();
       if (held?.agent_id === agentId) {
-        const claim = held.status === "stale" ? await this.save(withStatus(held, workStatus(held), now)) : held;
+        const claim = held.status === "stale" ? await this.save(withStatus(held, workStatus(held), now), by) : held;
         return { ok: true, claim, alreadyYours: true };
       }
       const limit = this.refuseOverLimit(agentId);
@@ -97,7 +104,7 @@ export class ClaimManager {
       };
       this.countGranting(agentId, 1);
       const ousted = held ? [ended(held, "released", "force", now, `Taken by ${agentId}: ${request.force}`)] : [];
-      await this.saveAll([...ousted, claim]).finally(() => this.countGranting(agentId, -1));
+      await this.saveAll([...ousted, claim], by).finally(() => this.countGranting(agentId, -1));
       return { ok: true, claim, alreadyYours: false };
     });
   }
@@ -110,7 +117,7 @@ export class ClaimManager {
     return refuse("claim_limit", message, { limit });
   }
 
-  update(known: Claim, { status, prUrl, note, callId, pull }: StatusUpdate): Promise<Outcome<{ claim: Claim }>> {
+  update(known: Claim, { status, prUrl, note, callId, by, pull }: StatusUpdate): Promise<Outcome<{ claim: Claim }>> {
     return this.withClaim(known, async (claim) => {
       if (callId !== undefined && claim.internal.last_call === callId) return { ok: true, claim };
       // The daemon often sees the merge before the agent reports it.
@@ -128,16 +135,16 @@ export class ClaimManager {
       const now = this.timestamp();
       const moved =
         next === "closed" ? ended(updated, next, "caller", now, note) : withStatus(updated, next, now, note);
-      return { ok: true, claim: await this.save(moved) };
+      return { ok: true, claim: await this.save(moved, by) };
     });
   }
 
-  release(known: Claim, reason?: string, callId?: string): Promise<Outcome<{ claim: Claim }>> {
+  release(known: Claim, reason: string | undefined, { callId, by }: Asker): Promise<Outcome<{ claim: Claim }>> {
     return this.withClaim(known, async (claim) => {
       if (claim.status === "released") return { ok: true, claim };
       if (hasEnded(claim)) return claimEnded(claim);
       const released = ended(byCall(claim, callId), "released", "caller", this.timestamp(), reason);
-      return { ok: true, claim: await this.save(released) };
+      return { ok: true, claim: await this.save(released, by) };
     });
   }
 
@@ -151,16 +158,16 @@ export class ClaimManager {
     return this.issues.isBusy(key) || this.store.state.claimOn(key) !== undefined;
   }
 
-  async save(claim: Claim, alongside: Change[] = []): Promise<Claim> {
-    await this.saveAll([claim], alongside);
+  async save(claim: Claim, by?: Actor): Promise<Claim> {
+    await this.saveAll([claim], by);
     return claim;
   }
 
   /** Stores claims on one issue in one commit, each with its event and companions. The caller holds the issue's mutex. */
-  saveAll(claims: Claim[], alongside: Change[] = []): Promise<void> {
+  saveAll(claims: Claim[], by?: Actor, alongside: Change[] = []): Promise<void> {
     const changes = claims.flatMap((claim) => {
       const before = this.store.state.claims.get(claim.claim_id);
-      const event = { type: eventType(claim, before), timestamp: this.timestamp() };
+      const event = { type: eventType(claim, before), timestamp: this.timestamp(), by };
       return [{ claim, event }, ...this.companions.flatMap((companion) => companion(claim, before))];
     });
     return this.store.commit([...changes, ...alongside]);

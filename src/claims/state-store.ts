@@ -15,6 +15,8 @@ export interface StateStore {
   /** Ended claims, newest first. */
   history(query: HistoryQuery): Promise<EndedClaim[]>;
   countHistory(filter: HistoryFilter): Promise<number>;
+  /** Forgets the audit log from before this time. */
+  pruneAudit(before: string): Promise<void>;
   problems(): string[];
   close(): Promise<void>;
 }

@@ -66,7 +66,7 @@ export class State {
   apply(changes: readonly Change[]): void {
     for (const change of changes) {
       if ("claim" in change) this.applyClaim(change.claim);
-      else this.applyRow(change);
+      else if ("table" in change) this.applyRow(change);
     }
     for (const change of changes) {
       this.changed.emit(change);

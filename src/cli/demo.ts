@@ -7,10 +7,22 @@ import { PortTaken } from "../daemon/port-taken.ts";
 import { stopSignal } from "../daemon/process-life.ts";
 import { parseSettings, secretsOf, settingValues } from "../daemon/settings.ts";
 import { createLogger } from "../logger.ts";
+import { UserError } from "../util/errors.ts";
 import { PACKAGE_ROOT } from "../util/package-info.ts";
+import { parseCommandLine } from "./command-line.ts";
+import { simulateAgent } from "./demo-agents.ts";
+import { print } from "./output.ts";
+
+const USAGE =
+  "Usage: issuecommand demo [--agents N]\n\nServes a temporary copy of a sample backlog, with N simulated agents at work on it.";
+const MOST_AGENTS = 100;
 
 /** The real daemon on a temporary copy of the sample backlog. It reads no env file and leaves nothing behind. */
-export async function runDemo(platform: Platform): Promise<void> {
+export async function demoCommand(args: string[], platform: Platform): Promise<number> {
+  const { values: flags } = parseCommandLine(args, { agents: { type: "string", default: "0" } }, USAGE);
+  if (flags.help) return print(USAGE).then(() => 0);
+  if (!/^\d+$/.test(flags.agents) || Number(flags.agents) > MOST_AGENTS)
+    throw new UserError(`--agents takes a whole number from 0 to ${MOST_AGENTS}.`);
   const stopped = stopSignal();
   const folder = mkdtempSync(join(tmpdir(), "issuecommand-demo-"));
   try {
@@ -24,8 +36,19 @@ export async function runDemo(platform: Platform): Promise<void> {
       return startHost({ ...options, settings: { ...settings, HTTP_PORT: 0 } });
     });
     console.log(tour(host));
+    const over = new AbortController();
+    for (let number = 1; number <= Number(flags.agents); number++) {
+      void simulateAgent(
+        `simulated-${number}`,
+        { url: host.http?.url ?? "", key: settings.API_KEY },
+        platform.clock,
+        over.signal,
+      );
+    }
     await stopped;
+    over.abort();
     await host.stop();
+    return 0;
   } finally {
     rmSync(folder, { recursive: true, force: true });
   }
@@ -47,6 +70,7 @@ function tour({ http, services }: Host): string {
   const update = `${curl} -X PATCH ${url}/api/claims/$CLAIM -d`;
   return `
 IssueCommand is serving a sample backlog at ${url}
+The board: ${url}/
 In another terminal, take an issue from claim to close:
 
   GRANT=$(${curl} ${url}/api/next -d '{"agent_id":"me"}'); echo "$GRANT"
@@ -56,6 +80,7 @@ In another terminal, take an issue from claim to close:
   ${update} '{"status":"closed"}'
 
 To watch each step: ${curl} -N ${url}/sse
+To use the command line: ISSUECOMMAND_URL=${url} node bin/issuecommand.js list acme/shop
 Ctrl-C stops the demo and removes its files.
 `;
 }

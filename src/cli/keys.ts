@@ -1,8 +1,8 @@
 import type { Settings } from "../../config.ts";
 import type { Caller } from "../access/caller.ts";
 import { KeyRing } from "../access/key-ring.ts";
-import { join } from "../daemon/attach/join.ts";
 import type { Platform } from "../daemon/platform.ts";
+import { loadSettings } from "../daemon/settings.ts";
 import { locateStateFile, rememberStateFile } from "../daemon/state-location.ts";
 import { createLogger } from "../logger.ts";
 import { addKey, listKeys, revokeKey } from "../operations/admin/keys.ts";
@@ -10,11 +10,34 @@ import { tryLock } from "../storage/lock.ts";
 import { FileStore } from "../storage/state-persistence.ts";
 import { UserError } from "../util/errors.ts";
 import type { Reply } from "../util/refusal.ts";
+import { parseCommandLine } from "./command-line.ts";
+import { print, printJson } from "./output.ts";
+import { exitCodeOf, openSession } from "./session.ts";
 
+const USAGE = "Usage: issuecommand keys add NAME [--role viewer|agent|admin] [--repos a/b,c/*] | list | revoke NAME";
 const ACTIONS = new Map(Object.entries({ add: addKey, list: listKeys, revoke: revokeKey }));
 
+export async function keysCommand(args: string[], platform: Platform): Promise<number> {
+  const { values, positionals } = parseCommandLine(
+    args,
+    { role: { type: "string" }, repos: { type: "string" } },
+    USAGE,
+  );
+  if (values.help) return print(USAGE).then(() => 0);
+  const [action = "", name] = positionals;
+  const given = Object.entries({ name, role: values.role, repos: values.repos }).filter(([, value]) => value);
+  const reply = await manageKeys(
+    action,
+    Object.fromEntries(given),
+    loadSettings({ envFile: values["env-file"], isDaemon: false }),
+    platform,
+  );
+  await printJson(reply, values.json ? 0 : 2);
+  return exitCodeOf(reply);
+}
+
 /** Goes through the host if one runs, and else straight to the state file, so that it needs no token. */
-export async function manageKeys(action: string, args: object, settings: Settings, platform: Platform): Promise<Reply> {
+async function manageKeys(action: string, args: object, settings: Settings, platform: Platform): Promise<Reply> {
   const operation = ACTIONS.get(action);
   if (!operation) throw new UserError("keys takes add, list or revoke.");
   const caller: Caller = { transport: "cli", role: "admin", scopes: [] };
@@ -23,9 +46,7 @@ export async function manageKeys(action: string, args: object, settings: Setting
   const unlock = settings.ISSUECOMMAND_URL === undefined ? tryLock(path) : undefined;
   await using undo = new AsyncDisposableStack();
   if (!unlock) {
-    const { member } = join({ ...platform, settings, logger, kind: "command" });
-    undo.defer(() => member.leave());
-    await member.seated();
+    const { member } = undo.use(await openSession(settings, platform));
     return await member.invoke(operation.name, args, { caller });
   }
   undo.defer(unlock);
@@ -33,5 +54,5 @@ export async function manageKeys(action: string, args: object, settings: Setting
   undo.defer(() => store.close());
   // So that the daemon that is started next finds these keys, from whichever directory.
   await rememberStateFile(settings.HTTP_PORT, path);
-  return await operation.run(args, { keys: new KeyRing(store, platform.clock), caller });
+  return await operation.run(args, { ...platform, store, keys: new KeyRing(store, platform.clock), caller });
 }

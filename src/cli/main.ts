@@ -1,64 +1,50 @@
-import { type ParseArgsOptionsConfig, parseArgs } from "node:util";
 import type { Platform } from "../daemon/platform.ts";
 import { messageOf, UserError } from "../util/errors.ts";
 import { VERSION } from "../util/package-info.ts";
+import { printableLines } from "../util/printable.ts";
+import { parseCommandLine } from "./command-line.ts";
+import { print, printJson } from "./output.ts";
 
-const HELP = `Usage: issuecommand [command] [--env-file FILE]
+type Command = (args: string[], platform: Platform) => Promise<number>;
 
-  (none)   Serve MCP on stdio, and HTTP
-  serve    Serve HTTP only, for a service manager
-  demo     Serve a temporary copy of a sample backlog
-  keys     add NAME [--role viewer|agent|admin] [--repos a/b,c/*] | list | revoke NAME
-
-Settings come from the environment and from .env files: see .env.example.`;
-
-const OPTIONS = {
-  help: { type: "boolean" },
-  version: { type: "boolean" },
-  json: { type: "boolean" },
-  "env-file": { type: "string" },
-  role: { type: "string" },
-  repos: { type: "string" },
-} satisfies ParseArgsOptionsConfig;
+/** Each is loaded only when it is run, since start-up time counts. Any other word names an operation. */
+const COMMANDS = new Map<string, () => Promise<Command>>([
+  ["", async () => (args, platform) => daemonCommand(true, args, platform)],
+  ["serve", async () => (args, platform) => daemonCommand(false, args, platform)],
+  ["help", async () => printHelp],
+  ["demo", async () => (await import("./demo.ts")).demoCommand],
+  ["keys", async () => (await import("./keys.ts")).keysCommand],
+  ["watch", async () => (await import("./watch.ts")).watchCommand],
+  ["doctor", async () => (await import("./doctor/doctor.ts")).doctorCommand],
+  ["setup", async () => (await import("./setup/setup-command.ts")).setupCommand],
+  ["skill", async () => (await import("./setup/skill-command.ts")).skillCommand],
+]);
+const TAKE_A_VALUE = ["--env-file", "--agent", "--repo", "--role", "--repos"];
 
 /** Runs a command line and returns its exit code. */
 export async function main(argv: string[], platform: Platform): Promise<number> {
+  const at = argv.findIndex((word, index) => !word.startsWith("-") && !TAKE_A_VALUE.includes(argv[index - 1] ?? ""));
+  const [name = "", args] = at === -1 ? ["", argv] : [argv[at], argv.toSpliced(at, 1)];
   try {
-    return (await run(argv, platform)) ?? 0;
+    const command = await COMMANDS.get(name)?.();
+    return await (command ? command(args, platform) : (await import("./call.ts")).callCommand(name, args, platform));
   } catch (error) {
-    console.error(error instanceof UserError ? `issuecommand: ${error.message}` : error);
+    if (args.includes("--json")) await printJson({ ok: false, message: messageOf(error) });
+    console.error(error instanceof UserError ? `issuecommand: ${printableLines(error.message)}` : error);
     return 1;
   }
 }
 
-async function run(argv: string[], platform: Platform): Promise<number | undefined> {
-  const { values, positionals } = parseCommandLine(argv);
-  const [command, action = "", name] = positionals;
-  const envFile = values["env-file"];
-  if (values.help || values.version) {
-    console.log(values.help ? HELP : VERSION);
-  } else if (command === "demo") {
-    await (await import("./demo.ts")).runDemo(platform);
-  } else if (command === "keys") {
-    const settings = (await import("../daemon/settings.ts")).loadSettings({ envFile, isDaemon: false });
-    const given = Object.entries({ name, role: values.role, repos: values.repos }).filter(([, value]) => value);
-    const reply = await (await import("./keys.ts")).manageKeys(action, Object.fromEntries(given), settings, platform);
-    console.log(JSON.stringify(reply, undefined, values.json ? 0 : 2));
-    return reply.ok ? 0 : 2;
-  } else if (command === undefined || command === "serve") {
-    await (await import("../daemon/run-daemon.ts")).runDaemon({ stdio: command === undefined, envFile }, platform);
-  } else {
-    throw new UserError(`There is no command "${command}".\n\n${HELP}`);
-  }
-  return undefined;
+async function daemonCommand(stdio: boolean, args: string[], platform: Platform): Promise<number> {
+  const { values, positionals } = parseCommandLine(args, { version: { type: "boolean" } }, "See issuecommand --help.");
+  if (values.help) return printHelp();
+  if (positionals.length > 0) throw new UserError("serve takes no arguments. Its settings come from the environment.");
+  if (values.version) await print(VERSION);
+  else await (await import("../daemon/run-daemon.ts")).runDaemon({ stdio, envFile: values["env-file"] }, platform);
+  return 0;
 }
 
-function parseCommandLine(
-  args: string[],
-): ReturnType<typeof parseArgs<{ options: typeof OPTIONS; allowPositionals: true }>> {
-  try {
-    return parseArgs({ args, allowPositionals: true, options: OPTIONS });
-  } catch (error) {
-    throw new UserError(`${messageOf(error)}\n\n${HELP}`);
-  }
+async function printHelp(): Promise<number> {
+  await print((await import("./help.ts")).generalHelp());
+  return 0;
 }

@@ -4,6 +4,7 @@ import { ClaimManager } from "../claims/claim-manager.ts";
 import type { ClaimEvent } from "../claims/events.ts";
 import type { StateStore } from "../claims/state-store.ts";
 import type { Logger } from "../logger.ts";
+import { Meter } from "../operations/meter.ts";
 import type { Services } from "../operations/services.ts";
 import { Mirror } from "../queue/mirror.ts";
 import { Queue } from "../queue/queue.ts";
@@ -21,6 +22,7 @@ import { RepoDirectory } from "../sync/repo-directory.ts";
 import { RepoReader } from "../sync/repo-reader.ts";
 import { Syncer } from "../sync/syncer.ts";
 import type { Clock } from "../util/clock.ts";
+import type { Scheduler } from "./scheduler.ts";
 import { startScheduler } from "./scheduler.ts";
 
 export interface EngineParts {
@@ -36,6 +38,8 @@ export interface Engine {
   services: Services;
   /** Starts the background work. Until then nothing is read from the source or written to it. */
   start(): void;
+  /** For a host that will not live until its timers fire. */
+  catchUp(): Promise<void>;
   stop(): Promise<void>;
 }
 
@@ -73,6 +77,8 @@ export function createEngine({ settings, source, store, mirrorCache, clock, logg
     freshness: new Freshness(reader, clock, settings.FRESHNESS_SECONDS * 1000),
     outbox: new Outbox({ ...parts, syncer }),
     keys: new KeyRing(store, clock),
+    meter: new Meter(store.state.events),
+    address: {},
     connections: new Set(),
     problems: new Map(),
   };
@@ -87,15 +93,16 @@ export function createEngine({ settings, source, store, mirrorCache, clock, logg
     if (mirror.repos.has(repo.id)) reconciler.reconcileClaimsOf(repo).catch(() => undefined);
   });
 
-  let stopScheduler: (() => void) | undefined;
+  let scheduler: Scheduler | undefined;
   return {
     services,
     start() {
-      stopScheduler = startScheduler(services, cache);
+      scheduler = startScheduler(services, cache);
       services.outbox.start();
     },
+    catchUp: async () => scheduler?.catchUp(),
     async stop() {
-      stopScheduler?.();
+      scheduler?.stop();
       services.outbox.stop();
       source.close();
       await store.close();

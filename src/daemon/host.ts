@@ -14,6 +14,7 @@ import { messageOf } from "../util/errors.ts";
 import { isLoopback } from "../util/loopback.ts";
 import { refuse } from "../util/refusal.ts";
 import { type Greeting, type Kind, removeHostFile, writeHostFile } from "./attach/host-file.ts";
+import type { LinkTarget } from "./attach/link.ts";
 import { createEngine } from "./engine.ts";
 import { openSource } from "./open-source.ts";
 import type { Platform } from "./platform.ts";
@@ -32,6 +33,7 @@ export interface HostOptions extends Platform {
 export interface Host {
   invoke: Invoke;
   services: Services;
+  link: LinkTarget;
   /** Unset while another program has the port. */
   http?: Listener;
   stop(): Promise<void>;
@@ -39,6 +41,8 @@ export interface Host {
 
 /** How long requests under way get to finish at shutdown. */
 const DRAIN_MS = 300;
+/** How long a command that hosts stays for the writes that it owes, since nobody may host after it. */
+const LAST_WRITES_MS = 3_000;
 const PORT_RETRY_MS = 5_000;
 
 /** Serves the state file, whose lock the caller holds. Whatever it took is given back if it fails. */
@@ -65,7 +69,7 @@ export async function startHost({
   const backend: Backend = { ...services, invoke, state: store.state, isWell: () => store.problems().length === 0 };
   const greeting: Greeting = { settings, source: source.identity };
   const link = startPrivateServer(backend, greeting, () => stepDown?.());
-  const host: Host = { invoke, services, stop: () => taken.disposeAsync() };
+  const host: Host = { invoke, services, link, stop: () => taken.disposeAsync() };
   undo.defer(async () => {
     leaving.abort();
     // With the file still there, a newcomer lets the attached copies take over first.
@@ -79,6 +83,7 @@ export async function startHost({
     host.http = await openPublicPort(backend, gate);
     if (leaving.signal.aborted) return host.http.stop();
     services.problems.delete("port");
+    services.address.url = host.http.url;
     const reach = isLoopback(settings.HTTP_HOST) ? " To admit remote agents, set HTTP_HOST=0.0.0.0 and API_KEY." : "";
     logger.info(
       { url: host.http.url, state_file: stateFile, source: source.identity },
@@ -94,6 +99,10 @@ export async function startHost({
     undo.defer(repeat(clock, PORT_RETRY_MS, () => takePort().catch(() => undefined)));
   });
   engine.start();
+  if (kind === "command") {
+    await engine.catchUp();
+    undo.defer(() => within(systemClock, LAST_WRITES_MS, services.outbox.allTried()));
+  }
   const taken = undo.move();
   return host;
 }

@@ -11,6 +11,8 @@ const NO_SOURCE = `There are no issues to serve. Do one of these:
   - set ISSUES_DIR to serve an .issues/ folder
   - run \`issuecommand demo\` (\`npm run demo\` in a checkout) to try it on a sample backlog`;
 
+export class NoSource extends UserError {}
+
 /** The settings with `GITHUB_TOKEN` filled in from wherever it is to be had. */
 export function withGitHubToken(settings: Settings): Settings {
   if (settings.ISSUES_DIR !== undefined) return settings;
@@ -25,7 +27,7 @@ export async function openSource(settings: Settings, clock: Clock): Promise<Issu
     const { createMarkdownSource } = await import("../sources/markdown/markdown-source.ts");
     return createMarkdownSource({ dir, allowedRepos, clock });
   }
-  if (token === undefined) throw new UserError(NO_SOURCE);
+  if (token === undefined) throw new NoSource(NO_SOURCE);
   const { createGitHubSource } = await import("../sources/github/github-source.ts");
   const { GITHUB_API_URL: apiUrl, GITHUB_WRITES_PER_MINUTE: writesPerMinute } = settings;
   return createGitHubSource({ token, apiUrl, allowedRepos, clock, writesPerMinute });

@@ -2,7 +2,7 @@ import { StaleSweep } from "../claims/staleness.ts";
 import { StorageError } from "../claims/state-store.ts";
 import type { Services } from "../operations/services.ts";
 import type { CacheKeeper } from "../sync/cache-keeper.ts";
-import { repeat, systemClock } from "../util/clock.ts";
+import { DAY_MS, isoTime, repeat, systemClock } from "../util/clock.ts";
 
 /** Long enough for a waiting client's `initialize` to be answered first. A call that needs a repo does not wait for it. */
 const FIRST_SYNC_DELAY_MS = 25;
@@ -11,8 +11,14 @@ const MOST_TICKS_BETWEEN_RETRIES = 60;
 const NEW_DAY_CHECK_MS = 60_000;
 const CACHE_SAVE_MS = 60_000;
 
-/** Starts the background passes, each on its own timer so that a slow sync delays no sweep. Returns their stop. */
-export function startScheduler(services: Services, cache: CacheKeeper | undefined): () => void {
+export interface Scheduler {
+  /** Runs the passes that need no source, now. */
+  catchUp(): Promise<void>;
+  stop(): void;
+}
+
+/** Starts the background passes, each on its own timer so that a slow sync delays no sweep. */
+export function startScheduler(services: Services, cache: CacheKeeper | undefined): Scheduler {
   const { settings, claims, store, syncer, clock, logger } = services;
   const sweep = new StaleSweep(claims, store, clock, {
     timeoutMs: settings.CLAIM_TIMEOUT_MINUTES * 60_000,
@@ -25,17 +31,27 @@ export function startScheduler(services: Services, cache: CacheKeeper | undefine
         if (!(error instanceof StorageError)) logger.error({ err: error }, "A background pass failed");
       }),
     );
+  const pruneAudit = (): Promise<void> =>
+    store.pruneAudit(isoTime(clock.now() - settings.AUDIT_RETENTION_DAYS * DAY_MS));
   const stops = [
     systemClock.after(FIRST_SYNC_DELAY_MS, () => void syncer.syncAll()),
     every(sweep.intervalMs, () => sweep.run()),
     every(settings.SYNC_INTERVAL_MINUTES * 60_000, () => syncer.syncAll()),
     every(settings.PR_POLL_SECONDS * 1000, () => services.pulls.checkAll({ background: true })),
     every(NEW_DAY_CHECK_MS, () => services.queue.age()),
+    every(NEW_DAY_CHECK_MS, pruneAudit),
     every(RETRY_TICK_MS, retryWithBackoff(services)),
     every(CACHE_SAVE_MS, async () => cache?.saveChanged()),
   ];
-  return () => {
-    for (const stop of stops) stop();
+  return {
+    catchUp: () =>
+      sweep
+        .run()
+        .then(pruneAudit)
+        .catch(() => undefined),
+    stop() {
+      for (const stop of stops) stop();
+    },
   };
 }
 

@@ -37,6 +37,11 @@ export function mountLink(
     return respond(await backend.invoke(call.name, call.args, { caller, id: call.id, signal: c.req.raw.signal }));
   });
 
+  app.get("/link/events", (c) => {
+    const opened = streams.openForEvents(c);
+    return opened.ok ? opened.response : respond(opened);
+  });
+
   // Open for as long as both ends live, so each learns at once that the other has gone.
   app.get("/link/presence/:connection", (c) => {
     const opened = streams.open(c, () => false);

@@ -22,7 +22,7 @@ export interface PrivateServer extends Listener {
 export function startPrivateServer(backend: Backend, greeting: object, stepDown: () => void): PrivateServer {
   const key = randomBytes(32).toString("base64url");
   const gate = new Gate(key, undefined, backend.clock);
-  const streams = new Streams(backend.state.events, gate, backend.clock, undefined);
+  const streams = new Streams(backend.state.events, gate, backend.clock, backend.settings.ALLOWED_REPOS);
   const copies = new Set<Watcher>();
   const app = new Hono<HttpEnv>();
   app.use(authenticate(gate));

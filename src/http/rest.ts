@@ -4,10 +4,19 @@ import type { Invoke, Operation } from "../operations/operation.ts";
 import { refuse } from "../util/refusal.ts";
 import { notAnObject, readJson } from "./body.ts";
 import type { HttpEnv } from "./http-env.ts";
+import { openApiDocument } from "./openapi.ts";
 import { respond } from "./respond.ts";
 
 /** Gives every operation in the catalogue its route. */
 export function mountRest(app: Hono<HttpEnv>, invoke: Invoke): void {
+  app.get("/openapi.json", (c) => c.json(openApiDocument()));
+  app.get("/metrics", async (c) => {
+    const reply = await invoke("get_metrics", {}, { caller: c.get("caller") });
+    return reply.ok
+      ? c.body(`${reply.text}`, 200, { "content-type": "text/plain; version=0.0.4; charset=utf-8" })
+      : respond(reply);
+  });
+
   for (const [path, operations] of Map.groupBy(CATALOGUE, ({ route }) => route.path)) {
     const allow = [...new Set(operations.map(({ route }) => route.method))].join(", ");
     app.all(path, async (c) => {

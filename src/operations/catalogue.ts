@@ -1,5 +1,8 @@
+import { getAnalytics } from "./admin/analytics.ts";
 import { addKey, listKeys, revokeKey } from "./admin/keys.ts";
+import { getMetrics } from "./admin/metrics.ts";
 import { refreshRepo, unparkIssue } from "./admin/upkeep.ts";
+import { BOARD_OPERATIONS } from "./board/index.ts";
 import { releaseIssue, updateClaimStatus } from "./core/change-claims.ts";
 import { getIssueDetails } from "./core/issue-details.ts";
 import { listOpenIssues, listRepos } from "./core/list-issues.ts";
@@ -24,10 +27,13 @@ export const CATALOGUE: readonly Operation[] = [
   getClaim,
   syncNow,
   unparkIssue,
+  getAnalytics,
+  getMetrics,
   refreshRepo,
   addKey,
   listKeys,
   revokeKey,
+  ...BOARD_OPERATIONS,
 ];
 
 export const OPERATIONS: ReadonlyMap<string, Operation> = new Map(CATALOGUE.map((entry) => [entry.name, entry]));

@@ -1,5 +1,6 @@
 import { StorageError } from "../claims/state-store.ts";
 import { SourceError } from "../sources/issue-source.ts";
+import type { Refusal, Reply } from "../util/refusal.ts";
 import { refuse } from "../util/refusal.ts";
 import { OPERATIONS } from "./catalogue.ts";
 import type { Invoke } from "./operation.ts";
@@ -10,16 +11,24 @@ export function createDispatcher(services: Services): Invoke {
   return async (name, args, call) => {
     const operation = OPERATIONS.get(name);
     if (!operation) return refuse("not_found", "There is no such operation.");
+    const startedAt = performance.now();
+    let reply: Reply;
     try {
       // Inherited, since copying every service costs more than the rest of a cheap call.
-      return await operation.run(args, Object.assign(Object.create(services), call));
+      reply = await operation.run(args, Object.assign(Object.create(services), call));
     } catch (error) {
-      if (error instanceof SourceError) return refuse("source_unavailable", error.message);
-      if (error instanceof StorageError) {
-        return refuse("storage_unavailable", `The change could not be stored (${error.message}). Retrying is safe.`);
-      }
-      services.logger.error({ err: error, operation: name }, "An operation failed");
-      return refuse("internal_error", "The daemon hit a fault, which is in its log. Try again.");
+      reply = refusalFor(error, name, services);
     }
+    services.meter.countCall(name, reply, (performance.now() - startedAt) / 1000);
+    return reply;
   };
+}
+
+function refusalFor(error: unknown, operation: string, { logger }: Services): Refusal {
+  if (error instanceof SourceError) return refuse("source_unavailable", error.message);
+  if (error instanceof StorageError) {
+    return refuse("storage_unavailable", `The change could not be stored (${error.message}). Retrying is safe.`);
+  }
+  logger.error({ err: error, operation }, "An operation failed");
+  return refuse("internal_error", "The daemon hit a fault, which is in its log. Try again.");
 }

@@ -7,6 +7,7 @@ import { CHECK_WAIT_MS } from "../sync/freshness.ts";
 import { LOAD_WAIT_MS } from "../sync/repo-directory.ts";
 import { within } from "../util/clock.ts";
 import { type Outcome, type Refusal, refuse } from "../util/refusal.ts";
+import { askerOf } from "./auditing.ts";
 import { refuseAbsent } from "./issue-lookup.ts";
 import type { Context } from "./operation.ts";
 import { titleOf } from "./present.ts";
@@ -97,7 +98,7 @@ async function tryGrant(
   const stillOpen = (): boolean => repo.issues.has(issue.number) && !context.store.state.has(doneMarks, key);
   const granted = await context.claims.grant({
     agentId: request.agentId,
-    origin: originOf(request.requestId, context),
+    ...originOf(request.requestId, context),
     repo,
     issue: { number: issue.number, title: titleOf(issue), version: issue.updated_at },
     objection: () => (stillOpen() ? undefined : refuseAbsent(repo, issue.number, undefined)),
@@ -105,8 +106,10 @@ async function tryGrant(
   return (granted.ok ? !granted.alreadyYours : granted.reason === "claim_limit") ? granted : undefined;
 }
 
-export function originOf(requestId: string | undefined, { caller, settings }: Context): GrantRequest["origin"] {
-  return { request_id: requestId, key: caller.key, connection: caller.connection, label: settings.CLAIM_LABEL };
+export function originOf(requestId: string | undefined, context: Context): Pick<GrantRequest, "origin" | "by"> {
+  const { caller, settings } = context;
+  const origin = { request_id: requestId, key: caller.key, connection: caller.connection, label: settings.CLAIM_LABEL };
+  return { origin, by: askerOf(context).by };
 }
 
 function noReadyIssue({ repo, filter }: NextRequest, checked: Set<MirrorRepo>, context: Context): Refusal {

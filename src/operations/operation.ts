@@ -2,6 +2,8 @@ import type { z } from "zod";
 import type { Toolset } from "../../config.ts";
 import { type Caller, hasRole, type Role } from "../access/caller.ts";
 import { type Reply, refuse } from "../util/refusal.ts";
+import type { Audited } from "./auditing.ts";
+import { withAudit } from "./auditing.ts";
 import { parseInput } from "./input.ts";
 import type { Services } from "./services.ts";
 
@@ -35,9 +37,13 @@ interface Description {
   /** `reads` changes nothing, `writes` only adds or moves on, `ends` ends or overwrites something. */
   effect: "reads" | "writes" | "ends";
   route: Route;
+  /** As a command: a short name besides its own, and the arguments that may follow as bare words. */
+  command?: { name?: string; words?: string[] };
+  /** False for one that writes and yet needs no audit entry of its own: it only reads again, or changes only claims. */
+  audit?: false;
 }
 
-/** The one declaration from which the MCP tool, the REST route and the reference page derive. */
+/** The one declaration from which the MCP tool, the REST route, the command and the reference page derive. */
 export interface Operation<Needs = Context> extends Description {
   role: Role;
   input: z.ZodObject;
@@ -47,7 +53,7 @@ export interface Operation<Needs = Context> extends Description {
 /** How a transport has an operation carried out. It never rejects. */
 export type Invoke = (name: string, args: unknown, call: Call) => Promise<Reply>;
 
-export function defineOperation<Input extends z.ZodObject, Needs extends Call = Context>({
+export function defineOperation<Input extends z.ZodObject, Needs extends Audited = Context>({
   handler,
   ...declaration
 }: Description & {
@@ -61,7 +67,9 @@ export function defineOperation<Input extends z.ZodObject, Needs extends Call = 
     run(args, context) {
       if (!hasRole(context.caller, role)) return refuse("forbidden", `${name} needs a key with the role ${role}.`);
       const parsed = parseInput(declaration.input, args);
-      return parsed.ok ? handler(parsed.input, context) : parsed;
+      if (!parsed.ok) return parsed;
+      const reply = handler(parsed.input, context);
+      return effect === "reads" || declaration.audit === false ? reply : withAudit(name, parsed.input, reply, context);
     },
   };
 }

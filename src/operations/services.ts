@@ -13,6 +13,7 @@ import type { RepoDirectory } from "../sync/repo-directory.ts";
 import type { RepoReader } from "../sync/repo-reader.ts";
 import type { Syncer } from "../sync/syncer.ts";
 import type { Clock } from "../util/clock.ts";
+import type { Meter } from "./meter.ts";
 
 /** The parts of the host that operations work with. */
 export interface Services {
@@ -34,6 +35,9 @@ export interface Services {
   syncer: Syncer;
   outbox: Outbox;
   pulls: PullTracker;
+  meter: Meter;
+  /** Where HTTP is served, while it is. */
+  address: { url?: string };
   /** Trouble that only the daemon's wiring knows of, by subject. */
   problems: Map<string, string>;
 }

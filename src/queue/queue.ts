@@ -46,7 +46,8 @@ export class Queue {
     });
     state.changed.listen((change) => {
       if ("claim" in change) this.restand(keyOf(change.claim));
-      else if (change.table === doneMarks.name) this.restand(change.key);
+      if (!("table" in change)) return;
+      if (change.table === doneMarks.name) this.restand(change.key);
       else if (change.table === attemptsTable.name) this.reassess(change.key);
     });
   }
@@ -54,6 +55,11 @@ export class Queue {
   entry(key: string): Entry | undefined {
     this.settleLinks();
     return this.index.entries.get(key);
+  }
+
+  get entries(): Iterable<Entry> {
+    this.settleLinks();
+    return this.index.entries.values();
   }
 
   view(filter: Filter): View {

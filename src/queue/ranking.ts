@@ -1,10 +1,10 @@
 import type { Settings } from "../../config.ts";
 import { type Issue, PRIORITIES, type Priority, type Repo } from "../types.ts";
+import { DAY_MS } from "../util/clock.ts";
 import { verdictOf } from "./label-rules.ts";
 import { readPriority } from "./priority.ts";
 import type { Facts } from "./readiness.ts";
 
-const DAY_MS = 24 * 60 * 60 * 1000;
 const BASE_SCORE: Record<Priority, number> = { P0: 1000, P1: 100, P2: 10, P3: 1, P4: 0 };
 const OLDEST_DAYS = 365;
 

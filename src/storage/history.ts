@@ -1,4 +1,4 @@
-import { closeSync, openSync, readSync, statSync } from "node:fs";
+import { statSync } from "node:fs";
 import { dirname } from "node:path";
 import { type Claim, claimSchema, requestKeyOf } from "../claims/claim.ts";
 import type { EndedClaim, HistoryFilter, HistoryQuery } from "../claims/state-store.ts";
@@ -8,7 +8,7 @@ import { parseJson } from "../util/json.ts";
 import { inScopes } from "../util/repo-scope.ts";
 import type { Disk } from "./disk.ts";
 import { HistoryIndex, type Place } from "./history-index.ts";
-import { damaged, wholeLines } from "./read-files.ts";
+import { damaged, readRange, wholeLines } from "./read-files.ts";
 import type { Snapshot } from "./snapshot.ts";
 
 type Extent = Snapshot["history"];
@@ -131,12 +131,12 @@ export class History {
     try {
       index.dropAfter(this.filed.claims);
       const last = index.last();
-      if (last && !this.readBytes(last.start, last.end).includes(last.claim_id)) throw new Error("Foreign index");
+      if (last && !readRange(this.path, last.start, last.end).includes(last.claim_id)) throw new Error("Foreign index");
       let { position, end } = last ?? { position: 0, end: 0 };
       while (end < this.filed.bytes) {
         const base = end;
         const entries: { place: Place; claim: Claim }[] = [];
-        for (const line of wholeLines(this.readBytes(base, Math.min(base + REINDEX_BYTES, this.filed.bytes)))) {
+        for (const line of wholeLines(readRange(this.path, base, Math.min(base + REINDEX_BYTES, this.filed.bytes)))) {
           const place = { position: ++position, start: end, end: base + line.end };
           entries.push({ place, claim: this.parse(line.text, position) });
           end = place.end;
@@ -152,23 +152,13 @@ export class History {
   }
 
   private read(place: Place): Claim {
-    return this.parse(this.readBytes(place.start, place.end).toString(), place.position);
+    return this.parse(readRange(this.path, place.start, place.end).toString(), place.position);
   }
 
   private parse(line: string, position: number): Claim {
     const claim = claimSchema.safeParse(parseJson(line));
     if (!claim.success) throw damaged(this.path, `line ${position} is not a claim`);
     return claim.data;
-  }
-
-  private readBytes(start: number, end: number): Buffer {
-    const bytes = Buffer.alloc(end - start);
-    const descriptor = openSync(this.path, "r");
-    try {
-      return bytes.subarray(0, readSync(descriptor, bytes, 0, bytes.length, start));
-    } finally {
-      closeSync(descriptor);
-    }
   }
 }
 

@@ -1,4 +1,4 @@
-import { readFileSync } from "node:fs";
+import { closeSync, openSync, readFileSync, readSync } from "node:fs";
 import type { z } from "zod";
 import { codeOf, messageOf, UserError } from "../util/errors.ts";
 
@@ -27,5 +27,15 @@ export function* wholeLines(bytes: Buffer): Generator<{ text: string; end: numbe
   for (let start = 0, newline = bytes.indexOf(10); newline !== -1; newline = bytes.indexOf(10, start)) {
     yield { text: bytes.toString("utf8", start, newline), end: newline + 1 };
     start = newline + 1;
+  }
+}
+
+export function readRange(path: string, start: number, end: number): Buffer {
+  const bytes = Buffer.alloc(end - start);
+  const descriptor = openSync(path, "r");
+  try {
+    return bytes.subarray(0, readSync(descriptor, bytes, 0, bytes.length, start));
+  } finally {
+    closeSync(descriptor);
   }
 }

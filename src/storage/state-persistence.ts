@@ -13,6 +13,7 @@ import {
 import type { Logger } from "../logger.ts";
 import type { Clock } from "../util/clock.ts";
 import { messageOf, UserError } from "../util/errors.ts";
+import { AuditFiles } from "./audit-files.ts";
 import { type Disk, replaceFile } from "./disk.ts";
 import { GroupCommit } from "./group-commit.ts";
 import { History } from "./history.ts";
@@ -37,6 +38,7 @@ export class FileStore implements StateStore {
   readonly location: string;
   private readonly journal: Journal;
   private readonly ended: History;
+  private readonly audit: AuditFiles;
   private readonly commits = new GroupCommit((changes) => this.write(changes));
   private readonly snapshotTurn = new Mutex();
   private snapshotItems = 0;
@@ -73,7 +75,9 @@ export class FileStore implements StateStore {
     this.ended = new History(disk, `${path}.history`, snapshot.history);
     this.state = new State(snapshot.last_event_id, snapshot.history.claims);
     this.state.apply([...snapshot.claims.map((claim) => ({ claim })), ...snapshot.rows]);
-    for (const batch of batches) this.apply(batch);
+    this.audit = new AuditFiles(`${path}.audit`, disk, options.clock);
+    if (batches.length > 0) this.audit.rewind((line) => line > snapshot.seq && line <= seq);
+    for (const [at, batch] of batches.entries()) this.apply(batch, snapshot.seq + at + 1);
   }
 
   commit(changes: readonly Change[]): Promise<void> {
@@ -86,6 +90,10 @@ export class FileStore implements StateStore {
 
   async countHistory(filter: HistoryFilter): Promise<number> {
     return this.ended.count(filter);
+  }
+
+  async pruneAudit(before: string): Promise<void> {
+    this.audit.prune(before);
   }
 
   problems(): string[] {
@@ -106,6 +114,7 @@ export class FileStore implements StateStore {
         const rows = this.state.allRows();
         this.snapshotItems = claims.length + rows.length;
         const history = await this.ended.file();
+        await this.audit.sync();
         const snapshot: Snapshot = { version: FORMAT_VERSION, seq, last_event_id, history, claims, rows };
         await replaceFile(this.options.disk, this.location, snapshotChunks(snapshot));
         await mark.retire();
@@ -131,7 +140,7 @@ export class FileStore implements StateStore {
 
   private async write(changes: Change[]): Promise<void> {
     try {
-      await this.journal.append(changes, () => this.apply(changes));
+      await this.journal.append(changes, () => this.apply(changes, this.journal.seq));
       this.journalFault = undefined;
     } catch (error) {
       if (this.journalFault === undefined) this.options.logger.error(`Cannot store changes: ${messageOf(error)}`);
@@ -142,7 +151,8 @@ export class FileStore implements StateStore {
     }
   }
 
-  private apply(changes: Change[]): void {
+  private apply(changes: Change[], seq: number): void {
+    this.audit.add(seq, changes);
     for (const change of changes) if ("claim" in change && hasEnded(change.claim)) this.ended.add(change.claim);
     this.state.apply(changes);
     this.scheduleSnapshot();

@@ -65,6 +65,10 @@ export class Outbox {
     return this.jobs.get(key)?.firstTry.promise ?? Promise.resolve();
   }
 
+  async allTried(): Promise<void> {
+    await Promise.all([...this.jobs.keys()].map((key) => this.tried(key)));
+  }
+
   fault(key: string): string | undefined {
     return this.jobs.get(key)?.fault;
   }

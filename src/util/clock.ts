@@ -1,3 +1,5 @@
+export const DAY_MS = 24 * 60 * 60 * 1000;
+
 export interface Clock {
   /** Wall time in milliseconds since the epoch. It may jump either way. */
   now(): number;

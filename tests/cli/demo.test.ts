@@ -16,3 +16,11 @@ test("the commands that the demo prints take an issue from claim to close, and i
   // .bun is the runtime's own cache of transpiled code.
   expect(readdirSync(box.home).filter((name) => name !== ".bun")).toEqual([]);
 });
+
+test("simulated agents work the demo's backlog over HTTP", async () => {
+  const box = sandbox();
+  const demo = launch(box, ["demo", "--agents", "3"]);
+  await until(() => demo.stdout.includes(`The board: ${box.url}/`));
+  await until(async () => (await box.api.get("/api/health")).active_agents === 3);
+  expect(await demo.stop()).toBe(0);
+});

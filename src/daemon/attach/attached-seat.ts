@@ -31,6 +31,7 @@ export async function attachTo(
   if (!greeting) return void leave();
   return {
     greeting,
+    link: host,
     lost: lost.signal,
     leave,
     async invoke(name, args, call) {

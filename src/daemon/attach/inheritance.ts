@@ -7,7 +7,7 @@ import { parseJson } from "../../util/json.ts";
 import type { Greeting, Kind } from "./host-file.ts";
 
 /** These concern one process only. */
-const PERSONAL = new Set(["LOG_FILE", "LOG_LEVEL", "STATE_FILE_PATH", "GH_TOKEN"]);
+const PERSONAL = new Set(["LOG_FILE", "LOG_LEVEL", "STATE_FILE_PATH", "GH_TOKEN", "ISSUECOMMAND_AGENT_ID"]);
 
 const greetingSchema = z.object({ source: z.string(), settings: z.record(z.string(), z.unknown()) });
 

@@ -39,6 +39,9 @@ export async function askToStepDown(target: LinkTarget): Promise<void> {
   await fetch(`${target.url}/link/step-down`, request);
 }
 
+/** The daemon is there, and will not open this stream. */
+export class StreamRefused extends Error {}
+
 /** Calls `onEvent` for each event of a stream, and resolves when the stream ends. Throws if it does not open. */
 export async function readEvents(
   target: LinkTarget,
@@ -46,6 +49,7 @@ export async function readEvents(
   options: {
     signal?: AbortSignal;
     headers?: Record<string, string>;
+    onOpen?(): void;
     onEvent(name: string, data: string, id?: string): void;
   },
 ): Promise<void> {
@@ -53,8 +57,11 @@ export async function readEvents(
   const response = await fetch(target.url + path, { headers, redirect: "error", signal: options.signal });
   if (!response.ok || !response.body) {
     const refusal = z.object({ message: z.string() }).safeParse(parseJson(await response.text())).data;
-    throw new Error(refusal?.message ?? `HTTP ${response.status}`);
+    throw refusal && response.status < 500
+      ? new StreamRefused(refusal.message)
+      : new Error(refusal?.message ?? `HTTP ${response.status}`);
   }
+  options.onOpen?.();
   const parser = createParser({ onEvent: ({ event, data, id }) => options.onEvent(event ?? "message", data, id) });
   try {
     for await (const text of response.body.pipeThrough(new TextDecoderStream())) parser.feed(text);

@@ -88,7 +88,7 @@ export class LocalSeats {
         left ??= host.stop().finally(unlock);
         return left;
       };
-      return { invoke: host.invoke, lost: lost.signal, leave };
+      return { invoke: host.invoke, link: host.link, lost: lost.signal, leave };
     } catch (error) {
       unlock();
       const mayYetPoint = settings.STATE_FILE_PATH === undefined && waited < POINTER_WAIT_MS;

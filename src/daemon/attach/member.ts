@@ -2,6 +2,7 @@ import type { Invoke } from "../../operations/operation.ts";
 import { sleep, systemClock, within } from "../../util/clock.ts";
 import { messageOf } from "../../util/errors.ts";
 import { type Reply, refuse } from "../../util/refusal.ts";
+import type { LinkTarget } from "./link.ts";
 import type { Seat, SeatFinder } from "./seat.ts";
 
 /** How long a call waits for there to be a host again. Well inside the minute that MCP clients give it. */
@@ -30,6 +31,10 @@ export class Member {
     await this.seat;
   }
 
+  async link(): Promise<LinkTarget> {
+    return (await this.seat).link;
+  }
+
   /** Every try carries the same id, by which a host knows a call that its predecessor has already stored. */
   readonly invoke: Invoke = async (name, args, call) => {
     const identified = { ...call, id: call.id ?? crypto.randomUUID() };
@@ -47,7 +52,9 @@ export class Member {
       deadline ??= performance.now() + this.patienceMs;
       await sleep(systemClock, RETRY_MS);
     }
-    return refuse("storage_unavailable", `Cannot reach the host: ${fault}. Call get_my_claims once it is back.`);
+    return refuse("storage_unavailable", `Cannot reach the host: ${fault}. Call get_my_claims once it is back.`, {
+      host_unreachable: true,
+    });
   };
 
   async leave(): Promise<void> {

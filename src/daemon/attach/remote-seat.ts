@@ -29,6 +29,7 @@ export function remoteSeat(target: LinkTarget, connection: string | undefined): 
         throw new Error(`${target.url}: ${messageOf(error)}`);
       });
     },
+    link: target,
     lost: new AbortController().signal,
     leave: async () => left.abort(),
   };

@@ -1,10 +1,13 @@
 import type { Call } from "../../operations/operation.ts";
 import type { Reply } from "../../util/refusal.ts";
+import type { LinkTarget } from "./link.ts";
 
 /** This process's place while one host lasts: as that host, or attached to it. */
 export interface Seat {
   /** Throws if no answer came. */
   invoke(name: string, args: unknown, call: Call & { id: string }): Promise<Reply>;
+  /** Where the host's events are to be had. */
+  link: LinkTarget;
   /** Aborted when this seat is no more, and another must be found. */
   lost: AbortSignal;
   leave(): Promise<void>;

@@ -2,11 +2,12 @@ import { z } from "zod";
 import { REPO_PATTERN } from "../../../config.ts";
 import { type Caller, ROLES } from "../../access/caller.ts";
 import { type Refusal, refuse } from "../../util/refusal.ts";
+import type { Audited } from "../auditing.ts";
 import { oneOf } from "../fields.ts";
 import { type Context, defineOperation } from "../operation.ts";
 
 /** All that these need, so that they can run on a state file with no source set up. */
-type KeyContext = Pick<Context, "keys" | "caller">;
+type KeyContext = Audited & Pick<Context, "keys">;
 
 const name = z.string("takes 1 to 64 letters, digits, dots, hyphens and underscores").regex(/^\w[\w.-]{0,63}$/);
 

@@ -8,9 +8,11 @@ import { defineOperation } from "../operation.ts";
 
 export const unparkIssue = defineOperation({
   name: "unpark_issue",
+  toolset: "admin",
   description: "Offers a parked issue again, and resets its count of attempts.",
   effect: "writes",
   role: "admin",
+  command: { words: ["issue"] },
   route: { method: "POST", path: "/api/issues/:owner/:repo/:number/unpark" },
   input: z.object({ repo, issue_number: issueNumber }),
   async handler({ repo: name, issue_number }, context) {
@@ -41,6 +43,7 @@ export const refreshRepo = defineOperation({
     "Reads some of a repo's issues and pull requests again now, as a webhook does. With no numbers, it checks every pull request that is followed there.",
   effect: "writes",
   role: "admin",
+  audit: false,
   route: { method: "POST", path: "/api/repos/:owner/:repo/refresh" },
   input: z.object({ repo, numbers: z.array(issueNumber, "takes a list of up to 50 numbers").max(50).default([]) }),
   async handler({ repo: name, numbers }, { directory, reader, pulls, caller }) {

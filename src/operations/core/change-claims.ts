@@ -5,6 +5,7 @@ import { closeKey, owedWrites } from "../../sync/owed-writes.ts";
 import { SOURCE_WAIT_MS } from "../../sync/repo-directory.ts";
 import { within } from "../../util/clock.ts";
 import type { Outcome } from "../../util/refusal.ts";
+import { askerOf } from "../auditing.ts";
 import { changeable, claimById, claimByIssue } from "../claim-lookup.ts";
 import { agentId, claimId, flag, issueNumber, LIMITS, oneOf, repo, text } from "../fields.ts";
 import { invalid } from "../input.ts";
@@ -23,6 +24,8 @@ export const updateClaimStatus = defineOperation({
   description:
     "Reports progress: in_progress, then pr_submitted with pr_url. The daemon follows it to pr_merged and closed (which closes the issue). Repeat the status as a heartbeat, or the claim goes stale.",
   effect: "ends",
+  command: { name: "update", words: ["claim_id", "status"] },
+  audit: false,
   route: { method: "PATCH", path: "/api/claims/:claim_id" },
   input: z.object({
     claim_id: claimId,
@@ -37,7 +40,7 @@ export const updateClaimStatus = defineOperation({
     if (!found.ok) return found;
     const { clock, claims } = context;
     const answerBy = clock.now() + SOURCE_WAIT_MS;
-    const report = { status: input.status, prUrl: input.pr_url, note: input.note, callId: context.id };
+    const report = { status: input.status, prUrl: input.pr_url, note: input.note, ...askerOf(context) };
     const checked = await checkReport(found.claim, { ...report, force: input.force }, context);
     if (!checked.ok) return checked;
     const updated = await claims.update(found.claim, { ...report, pull: checked.pull });
@@ -81,12 +84,14 @@ export const releaseIssue = defineOperation({
   description:
     "Gives up an unfinished issue so that others can take it. Pass claim_id, or agent_id, repo and issue_number.",
   effect: "ends",
+  command: { name: "release", words: ["claim_id"] },
+  audit: false,
   route: { method: "DELETE", path: "/api/claims/:claim_id" },
   input: releaseInput,
   async handler(input, context) {
     const found = changeable(await claimToRelease(input, context), input.agent_id, context);
     if (!found.ok) return found;
-    const released = await context.claims.release(found.claim, input.reason, context.id);
+    const released = await context.claims.release(found.claim, input.reason, askerOf(context));
     return released.ok ? { ok: true, claim_id: released.claim.claim_id, status: released.claim.status } : released;
   },
 });

@@ -23,6 +23,7 @@ export const getIssueDetails = defineOperation({
   toolset: "core",
   description: "Reads an issue's whole body, comments and blockers. Pass next_cursor as cursor for the rest.",
   effect: "reads",
+  command: { name: "show", words: ["issue"] },
   route: { method: "GET", path: "/api/issues/:owner/:repo/:number" },
   input: z.object({ repo, issue_number: issueNumber, cursor }),
   async handler(input, context) {

@@ -14,6 +14,7 @@ export const listRepos = defineOperation({
   toolset: "core",
   description: "Lists the repos served, with counts of open, ready and claimed issues.",
   effect: "reads",
+  command: { name: "repos" },
   route: { method: "GET", path: "/api/repos" },
   input: z.object(paging),
   async handler(input, { directory, queue, caller, syncer }) {
@@ -43,6 +44,7 @@ export const listOpenIssues = defineOperation({
   toolset: "core",
   description: "Lists a repo's unclaimed issues, best first. It claims nothing: to get work, use next_issue.",
   effect: "reads",
+  command: { name: "list", words: ["repo"] },
   route: { method: "GET", path: "/api/repos/:owner/:repo/issues" },
   input: z.object({ repo, ...issueFilters, ...paging }),
   async handler(input, context) {

@@ -56,6 +56,7 @@ export const getAllClaims = defineOperation({
   toolset: "core",
   description: "Lists every agent's active claims: who is working on what.",
   effect: "reads",
+  command: { name: "claims" },
   route: { method: "GET", path: "/api/claims" },
   input: activeInput,
   handler: (input, context) => listActive(context.store.state.claims.values(), input, context),
@@ -66,6 +67,7 @@ export const getClaimHistory = defineOperation({
   toolset: "core",
   description: "Lists closed and released claims, newest first.",
   effect: "reads",
+  command: { name: "history" },
   route: { method: "GET", path: "/api/history" },
   input: z.object({
     repo: repo.optional(),
@@ -96,6 +98,7 @@ export const getClaim = defineOperation({
   name: "get_claim",
   description: "Reads one claim, active or ended.",
   effect: "reads",
+  command: { words: ["claim_id"] },
   route: { method: "GET", path: "/api/claims/:claim_id" },
   input: z.object({ claim_id: claimId }),
   async handler(input, context) {

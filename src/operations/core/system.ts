@@ -30,13 +30,15 @@ export const systemHealth = defineOperation({
   toolset: "core",
   description: "Reports the daemon's status, problems, claim counts and GitHub quota.",
   effect: "reads",
+  command: { name: "status" },
   route: { method: "GET", path: "/api/health" },
   input: z.object({}),
   async handler(_, context) {
     const { store, source, syncer, outbox, directory, freshness, clock, caller } = context;
     const { state } = store;
     const { problems: sourceProblems, quota } = source.status();
-    const oldMirrors = directory.visible(caller.scopes).flatMap((repo) => freshness.warning(repo) ?? []);
+    const repos = directory.visible(caller.scopes);
+    const oldMirrors = repos.flatMap((repo) => freshness.warning(repo) ?? []);
     const general = [...outbox.problems(), ...sourceProblems];
     // These may name any repo.
     const isLimitedKey = caller.key !== undefined && caller.scopes.length > 0;
@@ -63,6 +65,9 @@ export const systemHealth = defineOperation({
       active_agents: new Set(active.map((claim) => claim.agent_id)).size,
       last_github_sync: syncer.lastSync === undefined ? null : isoTime(syncer.lastSync),
       state_file: store.location,
+      url: context.address.url,
+      repos: repos.length,
+      repos_loaded: repos.filter((repo) => repo.loaded).length,
       pending_writes: outbox.size,
       github_quota: quota,
       // Trouble in the backlog is reported too, but the daemon itself is not degraded by it.
@@ -75,9 +80,11 @@ export const systemHealth = defineOperation({
 
 export const syncNow = defineOperation({
   name: "sync_now",
+  toolset: "admin",
   description: "Lists every repo in full now, and answers when that is done.",
   effect: "writes",
   role: "admin",
+  audit: false,
   route: { method: "POST", path: "/api/sync" },
   input: z.object({}),
   async handler(_, context) {

@@ -40,6 +40,8 @@ export const nextIssue = defineOperation({
   description:
     "Start here: claims the best ready issue for you alone and returns its claim_id, title and body. Omit repo for all repos.",
   effect: "writes",
+  command: { name: "next", words: ["repo"] },
+  audit: false,
   route: { method: "POST", path: "/api/next" },
   input: z.object({
     agent_id: agentId.describe("Your own unique name"),
@@ -74,6 +76,8 @@ export const claimIssue = defineOperation({
   toolset: "core",
   description: "Claims one issue that you name. To be given the best one, use next_issue.",
   effect: "writes",
+  command: { name: "claim", words: ["issue"] },
+  audit: false,
   route: { method: "POST", path: "/api/claims", created: (reply) => reply.already_yours !== true },
   input: z.object({
     agent_id: agentId,
@@ -106,7 +110,7 @@ export const claimIssue = defineOperation({
         agentId: agent_id,
         repo: named.repo,
         issue,
-        origin: originOf(context.id, context),
+        ...originOf(context.id, context),
         objection,
         force: force ? reason : undefined,
       });

@@ -1,0 +1,69 @@
+import { z } from "zod";
+import { plainSchemaOf } from "../operations/json-schema.ts";
+import type { Operation } from "../operations/operation.ts";
+import { remoteRepo } from "../util/git.ts";
+import type { IssueReference } from "../util/references.ts";
+import { parseIssueReference } from "../util/references.ts";
+import type { Reply } from "../util/refusal.ts";
+import { refuse } from "../util/refusal.ts";
+import type { Session } from "./session.ts";
+
+type Arguments = Record<string, unknown>;
+
+const reposSchema = z.object({ repos: z.tuple([z.object({ repo: z.string() })]) });
+const claimsSchema = z.object({
+  claims: z.array(z.object({ claim_id: z.string(), repo: z.string(), issue_number: z.number() })),
+});
+
+/** Calls an operation, with what the command line left out taken from the directory and the agent's own claims. */
+export async function callWithDefaults(
+  operation: Operation,
+  given: Arguments,
+  session: Session,
+  allRepos: boolean,
+): Promise<Reply> {
+  const { name, effect, input } = operation;
+  const { properties, required = [] } = plainSchemaOf(input);
+  const held = parseIssueReference(`${given.claim_id}`);
+  if (held) return callOnOwnClaim(name, given, held, session);
+  const namesRepo = given.repo ?? given.claim_id ?? parseIssueReference(`${given.issue}`)?.repo;
+  if (!("repo" in properties) || namesRepo !== undefined || allRepos) return session.call(name, given);
+
+  const remote = remoteRepo(".");
+  const isNeeded =
+    required.includes("repo") || (effect !== "reads" && (given.issue ?? given.issue_number) !== undefined);
+  const reply = remote === undefined ? undefined : await session.call(name, { ...given, repo: remote });
+  if (reply && reply.reason !== "repo_not_found" && reply.reason !== "repo_not_allowed") return reply;
+  if (!isNeeded && (!reply || effect === "reads")) return session.call(name, given);
+
+  // Work is never taken in another repo than the checkout's own, but a folder goes by a name of its own.
+  const only = reposSchema.safeParse(await session.call("list_repos", { limit: 2 })).data?.repos[0].repo;
+  if (!reply || only?.startsWith("local/")) return session.call(name, { ...given, repo: only });
+  return {
+    ...reply,
+    warnings: [
+      `${remote} is this directory's git remote. Name another with --repo${isNeeded ? "" : ", or give --all-repos"}.`,
+    ],
+  };
+}
+
+/** An issue may stand for the agent's own claim on it. */
+async function callOnOwnClaim(
+  name: string,
+  given: Arguments,
+  { repo, number }: IssueReference,
+  session: Session,
+): Promise<Reply> {
+  const own = await session.call("get_my_claims", { agent_id: given.agent_id, repo: repo ?? given.repo });
+  if (!own.ok) return own;
+  const matching = claimsSchema.parse(own).claims.filter((claim) => claim.issue_number === number);
+  const claim =
+    matching.length === 1
+      ? matching[0]
+      : matching.find((each) => each.repo.toLowerCase() === remoteRepo(".")?.toLowerCase());
+  if (claim) return session.call(name, { ...given, claim_id: claim.claim_id });
+  return refuse(
+    "claim_not_found",
+    `${given.agent_id} holds no single claim on ${given.claim_id}. Give the claim_id, or owner/repo#number.`,
+  );
+}

@@ -1,0 +1,107 @@
+import { existsSync, realpathSync } from "node:fs";
+import { z } from "zod";
+import type { Settings } from "../../../config.ts";
+import { NoSource, withGitHubToken } from "../../daemon/open-source.ts";
+import type { Platform } from "../../daemon/platform.ts";
+import { PortTaken } from "../../daemon/port-taken.ts";
+import { loadSettings } from "../../daemon/settings.ts";
+import { messageOf, UserError } from "../../util/errors.ts";
+import { PACKAGE_ROOT } from "../../util/package-info.ts";
+import { printableLines } from "../../util/printable.ts";
+import { parseCommandLine } from "../command-line.ts";
+import { print, printJson, styled } from "../output.ts";
+import type { Session } from "../session.ts";
+import { openSession } from "../session.ts";
+import { checkGitHub } from "./check-github.ts";
+import type { Finding } from "./finding.ts";
+import { fine, problem } from "./finding.ts";
+
+const USAGE =
+  "Usage: issuecommand doctor [--env-file FILE] [--json]\n\nChecks the set-up, and gives the fix for each problem. It exits 1 if it finds any.";
+const healthSchema = z.object({
+  pid: z.number(),
+  state_file: z.string(),
+  url: z.string().optional(),
+  problems: z.array(z.string()),
+});
+
+export async function doctorCommand(args: string[], platform: Platform): Promise<number> {
+  const { values } = parseCommandLine(args, {}, USAGE);
+  if (values.help) return print(USAGE).then(() => 0);
+  const findings: Finding[] = [];
+  for await (const finding of examine(values["env-file"], platform)) {
+    if (findings.some(({ detail }) => detail === finding.detail)) continue;
+    findings.push(finding);
+    if (!values.json) await print(lineOf(finding));
+  }
+  const ok = findings.every((finding) => finding.ok);
+  if (values.json) await printJson({ ok, checks: findings });
+  return ok ? 0 : 1;
+}
+
+function lineOf({ check, ok, detail, fix }: Finding): string {
+  const text = printableLines(fix ? `${detail}\nFix: ${fix}` : detail).replaceAll("\n", `\n${" ".repeat(23)}`);
+  return `${ok ? styled("green", "ok     ") : styled("red", "PROBLEM")}  ${check.padEnd(14)}${text}`;
+}
+
+async function* examine(envFile: string | undefined, platform: Platform): AsyncGenerator<Finding> {
+  let settings: Settings;
+  try {
+    settings = loadSettings({ envFile, isDaemon: false });
+  } catch (error) {
+    return yield problem("settings", messageOf(error), "Correct that in the environment or the env file.");
+  }
+  const unread = envFile === undefined && existsSync(".env") && realpathSync(".") !== realpathSync(PACKAGE_ROOT);
+  yield fine(
+    "settings",
+    `All are valid.${unread ? " Only a daemon reads ./.env; to check it, add --env-file .env." : ""}`,
+  );
+
+  const usesGitHub = settings.ISSUECOMMAND_URL === undefined && settings.ISSUES_DIR === undefined;
+  const token = usesGitHub ? withGitHubToken(settings).GITHUB_TOKEN : undefined;
+  if (token !== undefined) yield* checkGitHub(settings, token, platform.clock);
+  try {
+    await using session = await openSession(settings, platform);
+    yield* checkHost(session);
+  } catch (error) {
+    if (!(error instanceof UserError)) throw error;
+    yield problem(
+      error instanceof PortTaken ? "port" : error instanceof NoSource ? "source" : "state file",
+      error.message,
+    );
+  }
+}
+
+/** Asks the running host, or the one that this command has started. */
+async function* checkHost({ call, settings }: Session): AsyncGenerator<Finding> {
+  let reply = await call("system_health", {});
+  // Dependencies can be judged only once every repo has loaded.
+  while (reply.status === "syncing")
+    reply = await call("list_repos", { limit: 1 }).then(() => call("system_health", {}));
+  if (!reply.ok)
+    return yield problem(
+      "daemon",
+      reply.message,
+      "Check ISSUECOMMAND_URL and API_KEY, and that the daemon is running.",
+    );
+
+  const { pid, state_file, url, problems } = healthSchema.parse(reply);
+  yield fine("state file", `${state_file} reads well.`);
+  if (url)
+    yield fine(
+      "port",
+      pid === process.pid
+        ? `${settings.HTTP_PORT} is free. No daemon is running.`
+        : `The daemon (pid ${pid}) listens on ${url}.`,
+    );
+  const subjectOf = (text: string): string =>
+    /^(A dependency cycle|Blocked by)/.test(text) ? "dependencies" : text.startsWith("HTTP is off") ? "port" : "daemon";
+  for (const text of problems) yield problem(subjectOf(text), text);
+  if (
+    reply.repos_loaded === reply.repos &&
+    reply.repos !== 0 &&
+    !problems.some((text) => subjectOf(text) === "dependencies")
+  ) {
+    yield fine("dependencies", "There is no cycle and no unreadable blocker.");
+  }
+}

@@ -1,0 +1,58 @@
+import { CATALOGUE } from "../operations/catalogue.ts";
+import { plainSchemaOf } from "../operations/json-schema.ts";
+import type { Operation } from "../operations/operation.ts";
+import { table } from "./output.ts";
+
+const OTHER_COMMANDS = [
+  ["watch", "Prints claim events as they happen."],
+  ["call <operation> [json]", "Runs any operation. With no name, lists them."],
+  ["keys add|list|revoke", "Manages named keys."],
+  ["setup <client>", "Adds IssueCommand to an MCP client's config."],
+  ["skill install|print", "Teaches an agent the workflow."],
+  ["doctor", "Checks the set-up, and gives the fix for each problem."],
+];
+const DAEMON_COMMANDS = [
+  ["(no command)", "Serves MCP on stdio, and HTTP."],
+  ["serve", "Serves HTTP only, for a service manager."],
+  ["demo [--agents N]", "Serves a temporary copy of a sample backlog."],
+];
+
+const indented = (rows: string[][]): string => table(rows).replace(/^/gm, "  ");
+const summaryOf = ({ description }: Operation): string =>
+  description.replace(/^Start here: c/, "C").replace(/(?<=\.) .*/, "");
+
+export function flagOf(argument: string): string {
+  return argument === "agent_id" ? "agent" : argument.replaceAll("_", "-");
+}
+
+export function synopsisOf({ name, command }: Operation): string {
+  return [command?.name ?? name.replaceAll("_", "-"), ...(command?.words ?? []).map((word) => `<${word}>`)].join(" ");
+}
+
+export function generalHelp(): string {
+  const everyday = CATALOGUE.filter(({ command }) => command?.name).map((operation) => [
+    synopsisOf(operation),
+    summaryOf(operation),
+  ]);
+  return `Usage: issuecommand [command] [--json] [--env-file FILE] [--help] [--version]
+
+${indented([...DAEMON_COMMANDS, ["", ""], ...everyday, ...OTHER_COMMANDS])}
+
+--agent or ISSUECOMMAND_AGENT_ID names the agent. The repo defaults to this directory's git remote.
+The exit code is 0 for success, 2 for a refusal and 1 for anything else.
+Settings come from the environment and from .env files: see .env.example.`;
+}
+
+export function operationList(): string {
+  return `Usage: issuecommand call <operation> [--argument value…] [json]\n\n${indented(CATALOGUE.map((operation) => [operation.name, summaryOf(operation)]))}`;
+}
+
+export function operationHelp(operation: Operation): string {
+  const { properties, required = [] } = plainSchemaOf(operation.input);
+  const flags = Object.entries(properties).map(([name, { type, enum: options, description }]) => [
+    `--${flagOf(name)}${type === "boolean" ? "" : ` <${type === "array" ? "a,b" : type}>`}`,
+    [required.includes(name) && "Required", options?.join(", "), description].filter(Boolean).join(". "),
+  ]);
+  if ("repo" in properties && !required.includes("repo")) flags.push(["--all-repos", "Not only this directory's"]);
+  return `Usage: issuecommand ${synopsisOf(operation)} [--json]\n\n${operation.description}\n\n${indented(flags)}`.trimEnd();
+}

@@ -1,0 +1,57 @@
+import { z } from "zod";
+import { claimRecordSchema, issueName } from "../claims/claim.ts";
+import { readEvents, StreamRefused } from "../daemon/attach/link.ts";
+import type { Platform } from "../daemon/platform.ts";
+import { stopSignal } from "../daemon/process-life.ts";
+import { loadSettings } from "../daemon/settings.ts";
+import { sleep, systemClock } from "../util/clock.ts";
+import { messageOf, UserError } from "../util/errors.ts";
+import { parseJson } from "../util/json.ts";
+import { printable } from "../util/printable.ts";
+import { inScope } from "../util/repo-scope.ts";
+import { parseCommandLine } from "./command-line.ts";
+import { print, printJson } from "./output.ts";
+import { openSession } from "./session.ts";
+
+const USAGE =
+  "Usage: issuecommand watch [--repo owner/name] [--agent NAME] [--json]\n\nPrints claim events as they happen, until it is stopped.";
+const RECONNECT_MS = 250;
+const eventSchema = z.object({ type: z.string(), timestamp: z.string(), claim: claimRecordSchema.optional() });
+
+export async function watchCommand(args: string[], platform: Platform): Promise<number> {
+  const { values } = parseCommandLine(args, { repo: { type: "string" }, agent: { type: "string" } }, USAGE);
+  if (values.help) return print(USAGE).then(() => 0);
+  const stopped = stopSignal();
+  const settings = loadSettings({ envFile: values["env-file"], isDaemon: false });
+  await using session = await openSession(settings, platform);
+  const query = new URLSearchParams({ repo: values.repo ?? "", agent_id: values.agent ?? "" });
+  const headers: Record<string, string> = {};
+
+  function onEvent(name: string, data: string, id?: string): void {
+    const event = eventSchema.safeParse(parseJson(data)).data;
+    if (id !== undefined) headers["last-event-id"] = id;
+    if (!event || (event.claim && !inScope(settings.ALLOWED_REPOS, event.claim.repo))) return;
+    const { timestamp, claim } = event;
+    const what = claim
+      ? [issueName(claim), claim.agent_id, claim.status, claim.issue_title]
+      : ["Some events were missed."];
+    void (values.json
+      ? printJson({ id: Number(id), ...event })
+      : print(printable([timestamp, name.padEnd(15), ...what].join("  "))));
+  }
+
+  async function follow(): Promise<void> {
+    // The first try says what is wrong. Later ones wait for the host, or its successor, to be back.
+    for (let isFirst = true; ; isFirst = false) {
+      const onOpen = (): void => void (isFirst && console.error("Watching for claim events."));
+      await readEvents(await session.member.link(), `/link/events?${query}`, { headers, onEvent, onOpen }).catch(
+        (error: unknown) => {
+          if (isFirst || error instanceof StreamRefused) throw new UserError(`Cannot watch: ${messageOf(error)}`);
+        },
+      );
+      await sleep(systemClock, RECONNECT_MS);
+    }
+  }
+  await Promise.race([follow(), stopped, session.member.failed]);
+  return 0;
+}

@@ -1,0 +1,69 @@
+import { z } from "zod";
+import { wantsSmallReplies } from "../../access/caller.ts";
+import { LOAD_WAIT_MS } from "../../sync/repo-directory.ts";
+import { breathe } from "../../util/clock.ts";
+import { inScopes } from "../../util/repo-scope.ts";
+import { claimScopes, storedRepo } from "../claim-lookup.ts";
+import { oneOf, repo } from "../fields.ts";
+import { backlogAges, ClaimFigures } from "../figures.ts";
+import { defineOperation } from "../operation.ts";
+import { warningsOf } from "../warnings.ts";
+
+const PERIOD_DAYS = { "7d": 7, "30d": 30, "90d": 90, all: undefined };
+const MOST_CLAIMS = 100_000;
+const CLAIMS_PER_BREATH = 500;
+const AGENTS_SHOWN = { small: 25, full: 1_000 };
+
+export const getAnalytics = defineOperation({
+  name: "get_analytics",
+  toolset: "admin",
+  description: "Reports throughput, cycle time, each agent's rates and the backlog's age.",
+  effect: "reads",
+  route: { method: "GET", path: "/api/analytics" },
+  command: { name: "stats" },
+  input: z.object({ repo: repo.optional(), period: oneOf(["7d", "30d", "90d", "all"]).default("30d") }),
+  async handler({ repo: name, period }, context) {
+    const { store, directory, queue, clock, caller } = context;
+    const named = name === undefined ? undefined : await storedRepo(name, context);
+    if (named?.ok === false) return named;
+    const scopes = claimScopes(context);
+    const days = PERIOD_DAYS[period];
+    const now = clock.now();
+    const figures = new ClaimFigures(now, days);
+
+    let read = 0;
+    for (let before: number | undefined, goesOn = true; goesOn && read < MOST_CLAIMS; await breathe()) {
+      const ended = await store.history({
+        repoId: named?.id,
+        scopes: named ? [] : scopes,
+        before,
+        limit: CLAIMS_PER_BREATH,
+      });
+      const counted = ended.filter(({ claim }) => figures.addEnded(claim)).length;
+      read += counted;
+      before = ended.at(-1)?.position;
+      goesOn = counted > 0;
+    }
+    const isOurs = (id: string, repoName: string): boolean => (named ? id === named.id : inScopes(scopes, repoName));
+    for (const claim of store.state.claims.values())
+      if (isOurs(claim.internal.repo_id, claim.repo)) figures.addActive(claim);
+
+    const incomplete = await directory.awaitAll(caller.scopes, LOAD_WAIT_MS);
+    const open = [...queue.entries].filter(
+      (entry) => entry.standing !== "done" && isOurs(entry.repoId, entry.repo.name),
+    );
+    return {
+      ok: true,
+      period,
+      ...figures.report(AGENTS_SHOWN[wantsSmallReplies(caller) ? "small" : "full"]),
+      backlog: backlogAges(
+        open.map(({ created }) => created),
+        now,
+      ),
+      warnings: warningsOf(
+        read >= MOST_CLAIMS && `Only the latest ${MOST_CLAIMS} ended claims are counted.`,
+        incomplete?.message,
+      ),
+    };
+  },
+});
