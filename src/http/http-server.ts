@@ -3,6 +3,7 @@ import type { Gate } from "../access/gate.ts";
 import { keysTable } from "../access/key-ring.ts";
 import { refuse } from "../util/refusal.ts";
 import { authenticate, refuseWebPages } from "./auth.ts";
+import { mountBoard } from "./board-routes.ts";
 import type { Backend, HttpEnv } from "./http-env.ts";
 import { mountLink } from "./link-routes.ts";
 import { type Address, type Listener, listen } from "./listener.ts";
@@ -12,7 +13,7 @@ import { mountRest } from "./rest.ts";
 import { Streams } from "./sse.ts";
 import { mountWebhooks } from "./webhooks.ts";
 
-/** The public face: REST, events, MCP, and the link for copies on other machines. */
+/** The public face: the board, REST, events, MCP, and the link for copies on other machines. */
 export function startHttpServer(backend: Backend, gate: Gate, address: Address): Listener {
   const { settings, state, clock } = backend;
   const streams = new Streams(state.events, gate, clock, settings.ALLOWED_REPOS);
@@ -21,6 +22,7 @@ export function startHttpServer(backend: Backend, gate: Gate, address: Address):
   mountWebhooks(app, backend);
   app.use(refuseWebPages(gate, address.hostname));
   app.get("/healthz", () => respond(backend.isWell() ? { ok: true } : refuse("storage_unavailable", "Unwell.")));
+  mountBoard(app);
   app.use(authenticate(gate));
   mountRest(app, backend.invoke);
   mountMcp(app, backend, streams);

@@ -1,0 +1,70 @@
+import type { JSX } from "preact";
+import { useEffect, useState } from "preact/hooks";
+import { type Board, boardShape } from "../operations/board/shapes.ts";
+import { BRISK, useResource } from "./api/resource.ts";
+import { session } from "./api/session.ts";
+import { Detail } from "./detail/detail.tsx";
+import { Filters } from "./parts/filters.tsx";
+import { Header } from "./parts/header.tsx";
+import { Strip } from "./parts/strip.tsx";
+import { Now } from "./parts/time.tsx";
+import { route, VIEWS, withQuery } from "./route.ts";
+import { useStore } from "./store.ts";
+import { AgentsView } from "./views/agents.tsx";
+import { AnalyticsView } from "./views/analytics.tsx";
+import { BoardView } from "./views/board.tsx";
+import { NotReadyView } from "./views/not-ready.tsx";
+import { SignIn } from "./views/sign-in.tsx";
+
+const FIRST_CARDS = 50;
+const MORE_CARDS = 150;
+const MOST_CARDS = 500;
+
+export function App(): JSX.Element {
+  return useStore(session).isLockedOut ? <SignIn /> : <Workspace />;
+}
+
+function Workspace(): JSX.Element {
+  const { view: wanted, repo, agent, label, type, q, reason, issue } = useStore(route);
+  const view = VIEWS.find(({ name }) => name === wanted) ?? VIEWS[0];
+  const showsCards = view.name === undefined || view.name === "not-ready";
+  const [limit, setLimit] = useState(FIRST_CARDS);
+  const query = showsCards ? { repo, agent_id: agent, label, type, text: q, reason, limit } : { repo, limit: 1 };
+  const { data: board, error } = useResource(withQuery("api/board", query), boardShape, BRISK);
+  const showMore = limit < MOST_CARDS ? () => setLimit(limit + MORE_CARDS) : undefined;
+  const trouble = board ? board.stale + board.needs_attention : 0;
+  useEffect(() => {
+    document.title = `${trouble > 0 ? `(${trouble}) ` : ""}${view.title} · IssueCommand`;
+  }, [trouble, view]);
+
+  function content(shown: Board): JSX.Element {
+    if (view.name === "agents") return <AgentsView />;
+    if (view.name === "analytics") return <AnalyticsView />;
+    const View = view.name === "not-ready" ? NotReadyView : BoardView;
+    return <View board={shown} showMore={showMore} />;
+  }
+
+  return (
+    <Now.Provider value={board?.now ?? new Date().toISOString()}>
+      <Header current={view.name} board={board} />
+      <main>
+        <h1 class="unseen">{view.title}</h1>
+        <Filters board={board} showsCards={showsCards} />
+        {error && (
+          <p class="notice bad" role="alert">
+            {error} {board && "This is the board as it last was."}
+          </p>
+        )}
+        {board?.incomplete && (
+          <p class="notice" role="status">
+            {board.incomplete}
+          </p>
+        )}
+        {board ? content(board) : !error && <p class="nothing">Loading…</p>}
+      </main>
+      {/* Not before the first answer: each request that lacks a needed key counts towards the throttle. */}
+      {(board || error) && <Strip />}
+      {issue && <Detail key={issue} issue={issue} isAdmin={board?.role === "admin"} />}
+    </Now.Provider>
+  );
+}

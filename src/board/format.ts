@@ -1,0 +1,55 @@
+const MINUTE = 60;
+const HOUR = 60 * MINUTE;
+const DAY = 24 * HOUR;
+const YEAR = 365 * DAY;
+
+/** In its largest unit alone, as a card has room for. */
+export function roughly(seconds: number): string {
+  if (seconds < MINUTE) return `${Math.max(0, Math.floor(seconds))}s`;
+  if (seconds < HOUR) return `${Math.floor(seconds / MINUTE)}m`;
+  if (seconds < DAY) return `${Math.floor(seconds / HOUR)}h`;
+  return seconds < YEAR ? `${Math.floor(seconds / DAY)}d` : `${Math.floor(seconds / YEAR)}y`;
+}
+
+/** In its two largest units. */
+export function duration(seconds: number | undefined): string {
+  if (seconds === undefined) return "–";
+  const [unit, least] = seconds < HOUR ? [MINUTE, 1] : seconds < DAY ? [HOUR, MINUTE] : [DAY, HOUR];
+  const rest = seconds % unit;
+  return seconds < MINUTE || seconds >= YEAR || rest < least
+    ? roughly(seconds)
+    : `${roughly(seconds)} ${roughly(rest)}`;
+}
+
+export function secondsBetween(from: string, to: string): number {
+  return (Date.parse(to) - Date.parse(from)) / 1000 || 0;
+}
+
+export function count(value: number): string {
+  return value.toLocaleString("en");
+}
+
+export function plural(value: number, noun: string): string {
+  return `${count(value)} ${noun}${value === 1 ? "" : "s"}`;
+}
+
+export function percent(rate: number | undefined): string {
+  return rate === undefined ? "–" : `${Math.round(rate * 100)}%`;
+}
+
+const WORDING = new Map([
+  ["pr_submitted", "In review"],
+  ["pr_merged", "Merged"],
+  ["has_pr", "Has a pull request"],
+]);
+
+/** A status, reason or need, as a person would write it. */
+export function wording(name: string): string {
+  return WORDING.get(name) ?? name.charAt(0).toUpperCase() + name.slice(1).replaceAll("_", " ");
+}
+
+/** The address, if following it can only open a web page or an email. */
+export function safeAddress(address: string | undefined, base?: string): string | undefined {
+  const url = address === undefined ? null : URL.parse(address, base);
+  return url && ["https:", "http:", "mailto:"].includes(url.protocol) ? url.href : undefined;
+}

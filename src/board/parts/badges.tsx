@@ -1,0 +1,64 @@
+import type { JSX } from "preact";
+import type { Card } from "../../operations/board/shapes.ts";
+import { plural, wording } from "../format.ts";
+import { Age } from "./time.tsx";
+
+const HUES = 8;
+
+export function Priority({ card }: { card: Card }): JSX.Element | null {
+  return card.priority ? <span class={`priority ${card.priority}`}>{card.priority}</span> : null;
+}
+
+/** An agent's name, with a mark whose colour is always the same for that name. */
+export function Agent({ name }: { name: string }): JSX.Element {
+  const hue = [...name].reduce((hash, letter) => (hash * 31 + letter.charCodeAt(0)) % 9973, 0) % HUES;
+  return (
+    <span class="agent" title={name}>
+      <span class={`avatar hue-${hue}`} aria-hidden="true" data-initial={[...name][0]} />
+      <span class="clipped">{name}</span>
+    </span>
+  );
+}
+
+/** What is out of the ordinary about an issue. */
+export function Flags({ card }: { card: Card }): JSX.Element {
+  const { claim, phase, attempts, not_ready } = card;
+  return (
+    <>
+      {claim?.status === "stale" && (
+        <span class="badge warn">
+          Stale · <Age since={claim.last_updated} what="Last heard" suffix=" silent" />
+        </span>
+      )}
+      {claim?.attention?.map((need) => (
+        <span key={need} class="badge bad">
+          {wording(need)}
+        </span>
+      ))}
+      {claim?.status === "pr_merged" && <span class="badge good">Merged</span>}
+      {phase && <span class="badge accent">{phase}</span>}
+      {attempts !== undefined && claim?.status !== "closed" && (
+        <span class="badge">{not_ready === "parked" ? plural(attempts, "attempt") : `Released ${attempts}×`}</span>
+      )}
+    </>
+  );
+}
+
+export function Reason({ name }: { name: string }): JSX.Element {
+  return <span class={name === "parked" ? "badge parked" : "badge"}>{wording(name)}</span>;
+}
+
+/** Leaves out a label that only repeats the priority. */
+export function Labels({ labels, priority, most }: { labels: string[]; priority?: string; most: number }): JSX.Element {
+  const others = labels.filter((label) => label.toUpperCase() !== priority);
+  return (
+    <>
+      {others.slice(0, most).map((label) => (
+        <span key={label} class="label">
+          {label}
+        </span>
+      ))}
+      {others.length > most && <span class="label">+{others.length - most}</span>}
+    </>
+  );
+}

@@ -1,0 +1,86 @@
+import type { JSX } from "preact";
+import { useContext } from "preact/hooks";
+import type { Card, Column } from "../../operations/board/shapes.ts";
+import { count, roughly, secondsBetween } from "../format.ts";
+import { Agent, Flags, Labels, Priority } from "./badges.tsx";
+import { Link } from "./link.tsx";
+import { Age, Now } from "./time.tsx";
+
+/** The share of a claim's time at which it is about to go stale. */
+const RUNNING_OUT = 0.25;
+
+export function nameOf(card: Card): string {
+  return `${card.repo}#${card.issue_number}`;
+}
+
+/** The owner is seldom what tells two issues apart. */
+export function Reference({ card }: { card: Card }): JSX.Element {
+  return (
+    <span class="reference" title={nameOf(card)}>
+      <span class="clipped">{card.repo.split("/")[1]}</span>#{card.issue_number}
+    </span>
+  );
+}
+
+export function IssueCard({ card }: { card: Card }): JSX.Element {
+  const { claim, created_at } = card;
+  const isDone = claim?.status === "closed";
+  const tone = isDone ? "finished" : claim?.attention ? "bad" : claim?.status === "stale" ? "warn" : "";
+  return (
+    <Link to={{ issue: nameOf(card) }} issue={nameOf(card)} class={`card ${tone}`}>
+      <span class="line">
+        {!isDone && <Priority card={card} />}
+        <Reference card={card} />
+        <span class="end">
+          {claim && <Age since={isDone ? claim.last_updated : claim.claimed_at} what={isDone ? "Closed" : "Claimed"} />}
+          {!claim && created_at && <Age since={created_at} what="Opened" />}
+        </span>
+      </span>
+      <span class="title">{card.title}</span>
+      <span class="tags">
+        <Flags card={card} />
+        {!isDone && <Labels labels={card.labels} priority={card.priority} most={3} />}
+      </span>
+      {claim && (
+        <span class="line holder">
+          <Agent name={claim.agent_id} />
+          <span class="end">
+            <TimeLeft claim={claim} />
+          </span>
+        </span>
+      )}
+    </Link>
+  );
+}
+
+export function TimeLeft({ claim }: { claim: NonNullable<Card["claim"]> }): JSX.Element | null {
+  const now = useContext(Now);
+  if (claim.status === "closed") return <>took {roughly(secondsBetween(claim.claimed_at, claim.last_updated))}</>;
+  if (claim.status === "stale" || claim.status === "released") return null;
+  if (claim.stale_at === undefined) return <>awaits review</>;
+  const left = secondsBetween(now, claim.stale_at);
+  const share = Math.max(0, Math.min(1, left / secondsBetween(claim.last_updated, claim.stale_at)));
+  return (
+    <span
+      class={share < RUNNING_OUT ? "time-left low" : "time-left"}
+      title="Until it goes stale, unless its agent reports"
+    >
+      <svg viewBox="0 0 12 12" aria-hidden="true">
+        <circle cx="6" cy="6" r="4.5" />
+        <circle cx="6" cy="6" r="4.5" pathLength={1} stroke-dasharray={`${share} 1`} />
+      </svg>
+      {roughly(left)} left
+    </span>
+  );
+}
+
+export function More({ column, showMore }: { column: Column; showMore?: () => void }): JSX.Element | null {
+  const hidden = column.total - column.cards.length;
+  if (hidden === 0) return null;
+  if (!showMore) return <p class="nothing">{count(hidden)} more. Filter to find them.</p>;
+  return (
+    <button type="button" class="quiet more" onClick={showMore}>
+      Show more ({count(hidden)})
+    </button>
+  );
+}

@@ -1,0 +1,40 @@
+import type { JSX } from "preact";
+import type { Board } from "../../operations/board/shapes.ts";
+import { session, signOut } from "../api/session.ts";
+import { count } from "../format.ts";
+import { VIEWS } from "../route.ts";
+import { Link } from "./link.tsx";
+
+export function Brand(): JSX.Element {
+  return (
+    <span class="brand">
+      <img src="board/icon.svg" alt="" width={20} height={20} />
+      <span>IssueCommand</span>
+    </span>
+  );
+}
+
+export function Header({ current, board }: { current?: string; board?: Board }): JSX.Element {
+  const notReady = Object.values(board?.reasons ?? {}).reduce((sum, total) => sum + total, 0);
+  return (
+    <header class="top">
+      <Brand />
+      <nav aria-label="Views">
+        {VIEWS.map(({ name, title }) => (
+          <Link key={title} to={{ view: name, reason: undefined }} isCurrent={name === current}>
+            {title}
+            {name === "not-ready" && notReady > 0 && <span class="count">{count(notReady)}</span>}
+          </Link>
+        ))}
+      </nav>
+      {session.value.key !== undefined && (
+        <span class="account">
+          <span class="badge">{board?.role}</span>
+          <button type="button" class="quiet" onClick={signOut}>
+            Sign out
+          </button>
+        </span>
+      )}
+    </header>
+  );
+}

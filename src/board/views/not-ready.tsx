@@ -1,0 +1,66 @@
+import type { JSX } from "preact";
+import type { Card } from "../../operations/board/shapes.ts";
+import { count, plural, wording } from "../format.ts";
+import { Priority, Reason } from "../parts/badges.tsx";
+import { More, nameOf, Reference } from "../parts/card.tsx";
+import { Link } from "../parts/link.tsx";
+import { Age } from "../parts/time.tsx";
+import { isFiltered, route } from "../route.ts";
+import type { CardsProps } from "./board.tsx";
+
+const EXPLANATIONS: Record<string, string> = {
+  blocked: "A label or a link says that it is blocked",
+  epic: "Its sub-issues are handed out instead",
+  assigned: "It is assigned to a person",
+  has_pr: "An open pull request will close it",
+  on_hold: "A label puts it on hold",
+  not_work: "A label says that there is nothing to do",
+  not_opted_in: "It lacks the required label, or a trusted author",
+};
+
+export function explain({ not_ready = "", blocked_by = [], attempts = 0, repo }: Card): string | undefined {
+  if (not_ready === "parked") return `Released ${plural(attempts, "time")}. Edit or unpark it`;
+  if (blocked_by.length === 0) return EXPLANATIONS[not_ready];
+  return `Waits for ${blocked_by.map((name) => (name.startsWith(`${repo}#`) ? name.slice(repo.length) : name)).join(", ")}`;
+}
+
+export function NotReadyView({ board: { columns, reasons }, showMore }: CardsProps): JSX.Element {
+  const { reason } = route.value;
+  return (
+    <div class="page">
+      {Object.keys(reasons).length > 0 && (
+        <nav class="segments reasons" aria-label="Reasons">
+          <Link to={{ reason: undefined }} isCurrent={reason === undefined}>
+            All
+          </Link>
+          {Object.entries(reasons).map(([name, total]) => (
+            <Link key={name} to={{ reason: name }} isCurrent={name === reason}>
+              {wording(name)}
+              <span class="count">{count(total)}</span>
+            </Link>
+          ))}
+        </nav>
+      )}
+      <div class="panel rows" data-cards>
+        {columns.not_ready.cards.map((card) => (
+          <Link key={nameOf(card)} to={{ issue: nameOf(card) }} issue={nameOf(card)} class="row">
+            <span class="line">
+              <Priority card={card} />
+              <Reference card={card} />
+            </span>
+            <span class="title">{card.title}</span>
+            <span class="cause">
+              <Reason name={card.not_ready ?? ""} />
+            </span>
+            <span class="why">{explain(card)}</span>
+            <span class="end">{card.created_at && <Age since={card.created_at} what="Opened" />}</span>
+          </Link>
+        ))}
+        {columns.not_ready.total === 0 && (
+          <p class="nothing">{reason || isFiltered(route.value) ? "No match." : "No issue is held back."}</p>
+        )}
+      </div>
+      <More column={columns.not_ready} showMore={showMore} />
+    </div>
+  );
+}
