@@ -11,14 +11,13 @@ export function roughly(seconds: number): string {
   return seconds < YEAR ? `${Math.floor(seconds / DAY)}d` : `${Math.floor(seconds / YEAR)}y`;
 }
 
-/** In its two largest units. */
+/** In its two largest units, where the second is a minute or more. */
 export function duration(seconds: number | undefined): string {
   if (seconds === undefined) return "–";
-  const [unit, least] = seconds < HOUR ? [MINUTE, 1] : seconds < DAY ? [HOUR, MINUTE] : [DAY, HOUR];
+  const [unit, least] = seconds < DAY ? [HOUR, MINUTE] : [DAY, HOUR];
   const rest = seconds % unit;
-  return seconds < MINUTE || seconds >= YEAR || rest < least
-    ? roughly(seconds)
-    : `${roughly(seconds)} ${roughly(rest)}`;
+  const hasTwo = seconds >= HOUR && seconds < YEAR && rest >= least;
+  return hasTwo ? `${roughly(seconds)} ${roughly(rest)}` : roughly(seconds);
 }
 
 export function secondsBetween(from: string, to: string): number {

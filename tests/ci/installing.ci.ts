@@ -38,6 +38,16 @@ function folderWithOnlyNode() {
   return folder;
 }
 
+async function expectBoardToBeServed(url: string) {
+  const read = async (path: string) => (await fetch(url + path)).text();
+  expect(await read("/")).toContain('src="board/main.js"');
+  const script = await read("/board/main.js");
+  expect(script).toContain("Connect an agent");
+  expect(script).not.toContain("React.createElement");
+  expect(await read("/board/main.css")).toContain("inter.woff2");
+  expect(await read("/board/inter.woff2")).toStartWith("wOF2");
+}
+
 async function expectDemoToWork(program: string, PATH: string) {
   const box = sandbox(undefined, { PATH });
   const demo = launch(box, ["demo"], { command: [program] });
@@ -47,6 +57,7 @@ async function expectDemoToWork(program: string, PATH: string) {
   expect(grant).toMatchObject({ issue: "acme/shop#4", title: "Cart total ignores coupons" });
   expect(await box.api.finish(grant.claim_id)).toMatchObject({ status: "closed", issue_closed: true });
   expect(await box.api.get("/api/health")).toMatchObject({ status: "ok", problems: [] });
+  await expectBoardToBeServed(box.url);
   expect(await demo.stop("SIGINT")).toBe(0);
 }
 
@@ -101,7 +112,7 @@ test.each([
   ["a git URL, with only Node on PATH", fromGitUrl],
   ["the single executable, with nothing on PATH", fromBuild],
 ])(
-  "the demo and stdio MCP work from %s",
+  "the demo, its board and stdio MCP work from %s",
   async (_, install) => {
     const source = await copyOfCheckout();
     const { program, PATH } = await install(source);

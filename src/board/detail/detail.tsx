@@ -32,7 +32,7 @@ export function Detail({ issue, isAdmin }: { issue: string; isAdmin: boolean }):
       onClose={closed}
       onClick={({ target }) => target === dialog.current && dialog.current?.close()}
     >
-      <div class="sheet">
+      <div class="sheet" tabIndex={-1}>
         <div class="line bar">
           <span class="clipped">{issue}</span>
           <button type="button" class="quiet end" onClick={() => dialog.current?.close()}>

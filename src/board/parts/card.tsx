@@ -1,7 +1,7 @@
 import type { JSX } from "preact";
 import { useContext } from "preact/hooks";
 import type { Card, Column } from "../../operations/board/shapes.ts";
-import { count, roughly, secondsBetween } from "../format.ts";
+import { count, duration, secondsBetween } from "../format.ts";
 import { Agent, Flags, Labels, Priority } from "./badges.tsx";
 import { Link } from "./link.tsx";
 import { Age, Now } from "./time.tsx";
@@ -55,7 +55,7 @@ export function IssueCard({ card }: { card: Card }): JSX.Element {
 
 export function TimeLeft({ claim }: { claim: NonNullable<Card["claim"]> }): JSX.Element | null {
   const now = useContext(Now);
-  if (claim.status === "closed") return <>took {roughly(secondsBetween(claim.claimed_at, claim.last_updated))}</>;
+  if (claim.status === "closed") return <>took {duration(secondsBetween(claim.claimed_at, claim.last_updated))}</>;
   if (claim.status === "stale" || claim.status === "released") return null;
   if (claim.stale_at === undefined) return <>awaits review</>;
   const left = secondsBetween(now, claim.stale_at);
@@ -69,7 +69,7 @@ export function TimeLeft({ claim }: { claim: NonNullable<Card["claim"]> }): JSX.
         <circle cx="6" cy="6" r="4.5" />
         <circle cx="6" cy="6" r="4.5" pathLength={1} stroke-dasharray={`${share} 1`} />
       </svg>
-      {roughly(left)} left
+      {duration(left)} left
     </span>
   );
 }

@@ -9,7 +9,7 @@ export function Connect(): JSX.Element {
   return (
     <section class="connect">
       <h2>Connect an agent</h2>
-      <p>No agent holds an issue. Connect one, and tell it to take the next issue: its card moves here as it works.</p>
+      <p>No agent holds an issue. Connect one, and tell it to take the next issue: the board follows its work.</p>
       <dl>
         <dt>On the daemon's machine. Also for cursor, vscode, codex and more</dt>
         <dd>

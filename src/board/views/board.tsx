@@ -51,14 +51,14 @@ export function BoardView({ board: { columns }, showMore }: CardsProps): JSX.Ele
         </nav>
       )}
       <div class={isUnused ? "columns unused" : "columns"}>
-        {COLUMNS.slice(0, isUnused ? 1 : undefined).map(({ name, title, whenEmpty }) => (
+        {COLUMNS.slice(0, isUnused ? 1 : undefined).map(({ name, title, whenEmpty }, index) => (
           <section
             key={name}
             aria-label={title}
             class={`column ${name} ${isUnused || name === chosen.name ? "chosen" : ""}`}
           >
             <h2>
-              <span class={`stage ${name}`} />
+              <Stage progress={index / (COLUMNS.length - 1)} />
               {title}
               <span class="count">{totalOf(columns[name])}</span>
               {name === "done" && <span class="end">last 7 days</span>}
@@ -75,5 +75,22 @@ export function BoardView({ board: { columns }, showMore }: CardsProps): JSX.Ele
         {isUnused && <Connect />}
       </div>
     </>
+  );
+}
+
+/** A ring that fills as the work goes on. */
+function Stage({ progress }: { progress: number }): JSX.Element {
+  return (
+    <svg class="stage" viewBox="0 0 14 14" aria-hidden="true">
+      <circle cx="7" cy="7" r="6" stroke-width="1.5" />
+      <circle
+        cx="7"
+        cy="7"
+        r="2"
+        stroke-width="4"
+        pathLength={1}
+        stroke-dasharray={progress < 1 ? `${progress} 1` : "none"}
+      />
+    </svg>
   );
 }

@@ -8,6 +8,7 @@ import { recentlyClosed } from "./recently-closed.ts";
 import type { Board, Column } from "./shapes.ts";
 import { boardFilters, Sieve } from "./sieve.ts";
 
+/** Every reason, in the order shown. */
 const NOT_READY = ["parked", "blocked", "epic", "assigned", "has_pr", "on_hold", "not_work", "not_opted_in"] as const;
 
 export const getBoard = defineOperation({
@@ -39,7 +40,7 @@ export const getBoard = defineOperation({
       );
     const byReason = Map.groupBy(
       unclaimed.notReady.filter((entry) => sieve.passesIssue(entry)),
-      (entry) => entry.notReady,
+      (entry): (typeof NOT_READY)[number] | undefined => entry.notReady,
     );
     const reasons = NOT_READY.filter((name) => byReason.has(name));
     const done = closed.claims.filter((claim) => sieve.passesClaim(claim));
