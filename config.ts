@@ -70,7 +70,7 @@ const commaList = z.string().transform((text) =>
 export const REPO_PATTERN = /^[\w.-]+\/([\w.-]+|\*)$/;
 const repoPatterns = commaList.pipe(z.array(z.string().max(200).regex(REPO_PATTERN)).min(1).max(1_000));
 
-export const TOOLSETS = ["core", "admin", "all"] as const;
+export const TOOLSETS = ["core", "backlog", "workflow", "admin", "all"] as const;
 export type Toolset = (typeof TOOLSETS)[number];
 const toolsetList = z
   .string()
@@ -164,6 +164,17 @@ export const settingsSchema = z.object({
   TRUSTED_AUTHORS_ONLY: flag(false, "Only issues by owners, members and collaborators are ready."),
   MAX_ATTEMPTS: whole(3, 0, 1_000_000, "An issue is parked after this many releases. 0 for never."),
   PR_POLL_SECONDS: amount("seconds", 60, "above 0", "How often each claim's pull request is checked."),
+  WORKFLOW: setting(
+    z
+      .string()
+      .toLowerCase()
+      .pipe(commaList)
+      .pipe(z.array(z.string().regex(/^([\w.-]+\/([\w.-]+|\*) *= *)?\w+$/)))
+      .prefault("guided"),
+    "a workflow's name, and any owner/repo=name, comma-separated",
+    "The workflow that repos follow: guided, pipeline, feature or one of your own.",
+  ),
+  WORKFLOW_FILE: path("A YAML file of your own workflows."),
   GITHUB_WEBHOOK_SECRET: secret("Turns on POST /api/webhooks/github, for deliveries signed with this."),
   CLAIM_LABEL: setting(
     labelName.optional(),

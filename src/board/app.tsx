@@ -1,6 +1,6 @@
 import type { JSX } from "preact";
 import { useEffect, useState } from "preact/hooks";
-import { type Board, boardShape } from "../operations/board/shapes.ts";
+import { type Board, boardShape } from "../operations/overview/shapes.ts";
 import { BRISK, useResource } from "./api/resource.ts";
 import { session } from "./api/session.ts";
 import { Detail } from "./detail/detail.tsx";

@@ -38,6 +38,8 @@ export interface StatusUpdate extends Asker {
   note?: string;
   /** The pull request that `prUrl` names, where that is news. */
   pull?: Claim["internal"]["pull"];
+  /** Stored in the same commit, and so only if the claim is still active. */
+  alongside?: Change[];
 }
 
 /** Every change to an issue's claim is decided and stored under that issue's mutex, so it has one holder at most. */
@@ -117,7 +119,10 @@ export class ClaimManager {
     return refuse("claim_limit", message, { limit });
   }
 
-  update(known: Claim, { status, prUrl, note, callId, by, pull }: StatusUpdate): Promise<Outcome<{ claim: Claim }>> {
+  update(
+    known: Claim,
+    { status, prUrl, note, callId, by, pull, alongside }: StatusUpdate,
+  ): Promise<Outcome<{ claim: Claim }>> {
     return this.withClaim(known, async (claim) => {
       if (callId !== undefined && claim.internal.last_call === callId) return { ok: true, claim };
       // The daemon often sees the merge before the agent reports it.
@@ -135,7 +140,8 @@ export class ClaimManager {
       const now = this.timestamp();
       const moved =
         next === "closed" ? ended(updated, next, "caller", now, note) : withStatus(updated, next, now, note);
-      return { ok: true, claim: await this.save(moved, by) };
+      await this.saveAll([moved], by, alongside);
+      return { ok: true, claim: moved };
     });
   }
 

@@ -30,8 +30,7 @@ export async function callWithDefaults(
   if (!("repo" in properties) || namesRepo !== undefined || allRepos) return session.call(name, given);
 
   const remote = remoteRepo(".");
-  const isNeeded =
-    required.includes("repo") || (effect !== "reads" && (given.issue ?? given.issue_number) !== undefined);
+  const isNeeded = required.includes("repo") || (given.issue ?? given.issue_number) !== undefined;
   const reply = remote === undefined ? undefined : await session.call(name, { ...given, repo: remote });
   if (reply && reply.reason !== "repo_not_found" && reply.reason !== "repo_not_allowed") return reply;
   if (!isNeeded && (!reply || effect === "reads")) return session.call(name, given);

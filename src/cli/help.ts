@@ -54,5 +54,6 @@ export function operationHelp(operation: Operation): string {
     [required.includes(name) && "Required", options?.join(", "), description].filter(Boolean).join(". "),
   ]);
   if ("repo" in properties && !required.includes("repo")) flags.push(["--all-repos", "Not only this directory's"]);
+  if (operation.command?.name === "claims") flags.push(["--agent <string>", "Only this agent's"]);
   return `Usage: issuecommand ${synopsisOf(operation)} [--json]\n\n${operation.description}\n\n${indented(flags)}`.trimEnd();
 }

@@ -12,6 +12,7 @@ import type { IssueSource } from "../sources/issue-source.ts";
 import type { MirrorCache } from "../storage/mirror-cache.ts";
 import { BlockerReader } from "../sync/blocker-reader.ts";
 import { CacheKeeper } from "../sync/cache-keeper.ts";
+import { Editor } from "../sync/editor.ts";
 import { Freshness } from "../sync/freshness.ts";
 import { keepAttempts } from "../sync/hand-over.ts";
 import { Outbox } from "../sync/outbox.ts";
@@ -20,8 +21,11 @@ import { PullTracker } from "../sync/pull-tracker.ts";
 import { Reconciler } from "../sync/reconciler.ts";
 import { RepoDirectory } from "../sync/repo-directory.ts";
 import { RepoReader } from "../sync/repo-reader.ts";
+import { SingleWrites } from "../sync/single-writes.ts";
 import { Syncer } from "../sync/syncer.ts";
 import type { Clock } from "../util/clock.ts";
+import type { Workflows } from "../workflow/load.ts";
+import { handOverCompanion, isHandOver, phaseOf, phasesTable } from "../workflow/records.ts";
 import type { Scheduler } from "./scheduler.ts";
 import { startScheduler } from "./scheduler.ts";
 
@@ -30,6 +34,7 @@ export interface EngineParts {
   source: IssueSource;
   store: StateStore;
   mirrorCache: MirrorCache;
+  workflows: Workflows;
   clock: Clock;
   logger: Logger;
 }
@@ -44,11 +49,14 @@ export interface Engine {
 }
 
 /** Wires the claim manager, the mirror and the sync together over one source and one store. */
-export function createEngine({ settings, source, store, mirrorCache, clock, logger }: EngineParts): Engine {
+export function createEngine({ settings, source, store, mirrorCache, workflows, clock, logger }: EngineParts): Engine {
   const allowed = settings.ALLOWED_REPOS;
   const claims = new ClaimManager(store, clock, settings.MAX_CLAIMS_PER_AGENT);
   const mirror = new Mirror();
-  const queue = new Queue(mirror, store.state, settings, clock);
+  const queue = new Queue(mirror, store.state, settings, clock, {
+    table: phasesTable.name,
+    of: (repo, key) => phaseOf(workflows.of(repo.name), store.state.row(phasesTable, key)?.phase),
+  });
   const pulls = new PullTracker({ source, mirror, claims, store });
   const reconciler = new Reconciler(mirror, claims, store, pulls, allowed);
   const reader = new RepoReader(source, mirror, reconciler, new BlockerReader(source, mirror, queue), clock);
@@ -77,6 +85,9 @@ export function createEngine({ settings, source, store, mirrorCache, clock, logg
     freshness: new Freshness(reader, clock, settings.FRESHNESS_SECONDS * 1000),
     outbox: new Outbox({ ...parts, syncer }),
     keys: new KeyRing(store, clock),
+    workflows,
+    editor: new Editor(parts),
+    singleWrites: new SingleWrites(store, clock),
     meter: new Meter(store.state.events),
     address: {},
     connections: new Set(),
@@ -86,7 +97,8 @@ export function createEngine({ settings, source, store, mirrorCache, clock, logg
     completionCompanion(store.state, mirror, { autoClose: settings.AUTO_CLOSE_ISSUES, remote: source.remote }),
   );
   claims.accompany(labelCompanion);
-  keepAttempts(parts);
+  claims.accompany(handOverCompanion(store.state));
+  keepAttempts({ ...parts, isHandOver: (claim) => isHandOver(store.state, claim) });
   store.state.events.listen((event) => logEvent(logger, event));
   mirror.repoChanged.listen((repo) => {
     // If this cannot be stored now, the repo's next sync does it.

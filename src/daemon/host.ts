@@ -13,6 +13,7 @@ import { repeat, systemClock, within } from "../util/clock.ts";
 import { messageOf } from "../util/errors.ts";
 import { isLoopback } from "../util/loopback.ts";
 import { refuse } from "../util/refusal.ts";
+import { loadWorkflows } from "../workflow/load.ts";
 import { type Greeting, type Kind, removeHostFile, writeHostFile } from "./attach/host-file.ts";
 import type { LinkTarget } from "./attach/link.ts";
 import { createEngine } from "./engine.ts";
@@ -56,10 +57,11 @@ export async function startHost({
   stepDown,
 }: HostOptions): Promise<Host> {
   await using undo = new AsyncDisposableStack();
+  const workflows = await loadWorkflows(settings);
   const source = await openSource(settings, clock);
   const store = await FileStore.open({ path: stateFile, disk, clock, logger });
   const mirrorCache = folderMirrorCache(disk, `${stateFile}.cache`, source.identity);
-  const { services, ...engine } = createEngine({ settings, source, store, mirrorCache, clock, logger });
+  const { services, ...engine } = createEngine({ settings, source, store, mirrorCache, workflows, clock, logger });
   undo.defer(engine.stop);
   const gate = new Gate(settings.API_KEY, services.keys, clock);
   refuseOpenDoor(settings, gate);

@@ -31,15 +31,17 @@ export function startScheduler(services: Services, cache: CacheKeeper | undefine
         if (!(error instanceof StorageError)) logger.error({ err: error }, "A background pass failed");
       }),
     );
-  const pruneAudit = (): Promise<void> =>
-    store.pruneAudit(isoTime(clock.now() - settings.AUDIT_RETENTION_DAYS * DAY_MS));
+  async function forgetOld(): Promise<void> {
+    await store.pruneAudit(isoTime(clock.now() - settings.AUDIT_RETENTION_DAYS * DAY_MS));
+    await services.singleWrites.forgetOld();
+  }
   const stops = [
     systemClock.after(FIRST_SYNC_DELAY_MS, () => void syncer.syncAll()),
     every(sweep.intervalMs, () => sweep.run()),
     every(settings.SYNC_INTERVAL_MINUTES * 60_000, () => syncer.syncAll()),
     every(settings.PR_POLL_SECONDS * 1000, () => services.pulls.checkAll({ background: true })),
     every(NEW_DAY_CHECK_MS, () => services.queue.age()),
-    every(NEW_DAY_CHECK_MS, pruneAudit),
+    every(NEW_DAY_CHECK_MS, forgetOld),
     every(RETRY_TICK_MS, retryWithBackoff(services)),
     every(CACHE_SAVE_MS, async () => cache?.saveChanged()),
   ];
@@ -47,7 +49,7 @@ export function startScheduler(services: Services, cache: CacheKeeper | undefine
     catchUp: () =>
       sweep
         .run()
-        .then(pruneAudit)
+        .then(forgetOld)
         .catch(() => undefined),
     stop() {
       for (const stop of stops) stop();

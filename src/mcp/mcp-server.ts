@@ -1,10 +1,13 @@
 import { Server } from "@modelcontextprotocol/sdk/server/index.js";
 import { CallToolRequestSchema, ErrorCode, ListToolsRequestSchema, McpError } from "@modelcontextprotocol/sdk/types.js";
 import type { Toolset } from "../../config.ts";
+import { TOOLSETS } from "../../config.ts";
 import type { Caller } from "../access/caller.ts";
 import { CATALOGUE } from "../operations/catalogue.ts";
 import type { Invoke } from "../operations/operation.ts";
 import { VERSION } from "../util/package-info.ts";
+import { servePrompts } from "./prompts.ts";
+import { serveResources } from "./resources.ts";
 import { resultOf, toolOf } from "./tools.ts";
 
 const INSTRUCTIONS = `IssueCommand gives each issue to one agent at a time.
@@ -22,19 +25,25 @@ export interface McpSession {
 
 /** An MCP server for one caller. The low-level `Server` leaves input errors for the operations to word. */
 export function createMcpServer({ invoke, caller, toolsets }: McpSession): Server {
-  const offered = CATALOGUE.filter(
-    ({ toolset }) => toolset && (toolsets.includes(toolset) || toolsets.includes("all")),
-  );
+  const chosen = toolsets.includes("all") ? TOOLSETS : toolsets;
+  const offered = CATALOGUE.filter(({ toolset }) => toolset && chosen.includes(toolset));
+  const hasWorkflow = chosen.includes("workflow");
   const server = new Server(
     { name: "issuecommand", version: VERSION },
-    { capabilities: { tools: {} }, instructions: INSTRUCTIONS },
+    { capabilities: { tools: {}, ...(hasWorkflow && { resources: {}, prompts: {} }) }, instructions: INSTRUCTIONS },
   );
-  server.setRequestHandler(ListToolsRequestSchema, () => ({ tools: offered.map(toolOf) }));
+  server.setRequestHandler(ListToolsRequestSchema, () => ({
+    tools: offered.map((operation) => toolOf(operation, chosen)),
+  }));
   server.setRequestHandler(CallToolRequestSchema, async ({ params }, { signal }) => {
     if (!offered.some(({ name }) => name === params.name)) {
       throw new McpError(ErrorCode.InvalidParams, `Unknown tool ${params.name.slice(0, 100)}. See tools/list.`);
     }
     return resultOf(await invoke(params.name, params.arguments ?? {}, { caller, signal }));
   });
+  if (hasWorkflow) {
+    serveResources(server, invoke, caller);
+    servePrompts(server);
+  }
   return server;
 }

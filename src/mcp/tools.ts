@@ -1,13 +1,18 @@
 import type { CallToolResult, Tool } from "@modelcontextprotocol/sdk/types.js";
-import { plainSchemaOf } from "../operations/json-schema.ts";
+import { plainSchemaOf, readingOf } from "../operations/json-schema.ts";
 import type { Operation } from "../operations/operation.ts";
 import { MAX_MCP_REPLY_CHARS } from "../operations/paging.ts";
 import { HTTP_STATUS, type Reply, refuse } from "../util/refusal.ts";
 
-export function toolOf({ name, description, input, effect }: Operation): Tool {
+export function toolOf({ name, description, input, effect }: Operation, toolsets: readonly string[]): Tool {
   const annotations =
     effect === "reads" ? { readOnlyHint: true } : { readOnlyHint: false, destructiveHint: effect === "ends" };
-  return { name, description, inputSchema: plainSchemaOf(input), annotations };
+  const schema = plainSchemaOf(input);
+  const shown = Object.entries(schema.properties).filter(
+    ([argument]) =>
+      toolsets.includes(readingOf(input).get(argument)?.toolset ?? "") || !readingOf(input).get(argument)?.toolset,
+  );
+  return { name, description, inputSchema: { ...schema, properties: Object.fromEntries(shown) }, annotations };
 }
 
 /** A lost race is data. Only a bad call or a fault is an error. */

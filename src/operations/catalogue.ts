@@ -2,7 +2,7 @@ import { getAnalytics } from "./admin/analytics.ts";
 import { addKey, listKeys, revokeKey } from "./admin/keys.ts";
 import { getMetrics } from "./admin/metrics.ts";
 import { refreshRepo, unparkIssue } from "./admin/upkeep.ts";
-import { BOARD_OPERATIONS } from "./board/index.ts";
+import { BACKLOG_OPERATIONS } from "./backlog/index.ts";
 import { releaseIssue, updateClaimStatus } from "./core/change-claims.ts";
 import { getIssueDetails } from "./core/issue-details.ts";
 import { listOpenIssues, listRepos } from "./core/list-issues.ts";
@@ -10,6 +10,8 @@ import { getAllClaims, getClaim, getClaimHistory, getMyClaims } from "./core/rea
 import { syncNow, systemHealth } from "./core/system.ts";
 import { claimIssue, nextIssue } from "./core/take-issues.ts";
 import type { Operation } from "./operation.ts";
+import { BOARD_OPERATIONS } from "./overview/index.ts";
+import { WORKFLOW_OPERATIONS } from "./workflow/index.ts";
 
 /** Every operation, in the order in which an agent is likely to need them. */
 export const CATALOGUE: readonly Operation[] = [
@@ -25,6 +27,8 @@ export const CATALOGUE: readonly Operation[] = [
   getClaimHistory,
   systemHealth,
   getClaim,
+  ...BACKLOG_OPERATIONS,
+  ...WORKFLOW_OPERATIONS,
   syncNow,
   unparkIssue,
   getAnalytics,

@@ -2,9 +2,11 @@ import { StorageError } from "../claims/state-store.ts";
 import { SourceError } from "../sources/issue-source.ts";
 import type { Refusal, Reply } from "../util/refusal.ts";
 import { refuse } from "../util/refusal.ts";
+import { namesTitle, resolveTitle } from "./by-title.ts";
 import { OPERATIONS } from "./catalogue.ts";
-import type { Invoke } from "./operation.ts";
+import type { Context, Invoke } from "./operation.ts";
 import type { Services } from "./services.ts";
+import { refuseSourceError } from "./source-errors.ts";
 
 /** Carries out operations on this host, and turns every fault into a refusal. */
 export function createDispatcher(services: Services): Invoke {
@@ -15,7 +17,9 @@ export function createDispatcher(services: Services): Invoke {
     let reply: Reply;
     try {
       // Inherited, since copying every service costs more than the rest of a cheap call.
-      reply = await operation.run(args, Object.assign(Object.create(services), call));
+      const context: Context = Object.assign(Object.create(services), call);
+      const named = namesTitle(operation, args) ? await resolveTitle(args, context) : undefined;
+      reply = named?.ok === false ? named : await operation.run(named?.args ?? args, context);
     } catch (error) {
       reply = refusalFor(error, name, services);
     }
@@ -25,7 +29,7 @@ export function createDispatcher(services: Services): Invoke {
 }
 
 function refusalFor(error: unknown, operation: string, { logger }: Services): Refusal {
-  if (error instanceof SourceError) return refuse("source_unavailable", error.message);
+  if (error instanceof SourceError) return refuseSourceError(error);
   if (error instanceof StorageError) {
     return refuse("storage_unavailable", `The change could not be stored (${error.message}). Retrying is safe.`);
   }

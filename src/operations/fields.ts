@@ -37,4 +37,8 @@ export const issueFilters = {
 };
 export type IssueFilters = z.infer<z.ZodObject<typeof issueFilters>>;
 
+export const phaseFilter = text(LIMITS.filter)
+  .optional()
+  .meta({ description: "Only issues in this phase", commaList: true, toolset: "workflow" });
+
 export const flag = z.boolean("takes true or false").optional();

@@ -1,5 +1,5 @@
 import { parseJson } from "../util/json.ts";
-import type { Property } from "./json-schema.ts";
+import type { Property, Reading } from "./json-schema.ts";
 
 /** What models send for an optional argument that they mean to leave out. */
 const PLACEHOLDER = /^(|null|undefined|none|nil|n\/a)$/i;
@@ -11,10 +11,16 @@ export function isPlaceholder(value: unknown, property: Property): boolean {
 }
 
 /** The value as its type wants it, where the intent is plain. Anything else is left for the schema to refuse. */
-export function coerce(value: unknown, property: Property & { verbatim?: boolean; commaList?: boolean }): unknown {
+export function coerce(value: unknown, property: Reading): unknown {
   if (property.type === "array") {
     return asList(value)?.map((item) => coerce(item, { ...property.items, type: itemType(property) })) ?? value;
   }
+  if (property.lineList && Array.isArray(value))
+    return (
+      asList(value)
+        ?.map((item) => `- ${item}`)
+        .join("\n") ?? value
+    );
   if (property.commaList) return asList(value)?.join(",") ?? value;
   if (typeof value === "number" && property.type === "string") return String(value);
   if (typeof value !== "string" || property.verbatim) return value;

@@ -11,9 +11,17 @@ const propertySchema = z.object({
 });
 export type Property = z.infer<typeof propertySchema>;
 
-/** Set with `.meta()`, and not advertised: `verbatim` text is never trimmed, and a `commaList` may come as a list. */
-const readingSchema = propertySchema.extend({ verbatim: z.boolean().optional(), commaList: z.boolean().optional() });
-type Reading = z.infer<typeof readingSchema>;
+/**
+ * Set with `.meta()`, and not advertised. `verbatim` text is never trimmed. A `commaList` may come as a list, and so may
+ * a `lineList`, which then is a Markdown list. An argument with a `toolset` is shown to MCP clients only with that one.
+ */
+const readingSchema = propertySchema.extend({
+  verbatim: z.boolean().optional(),
+  commaList: z.boolean().optional(),
+  lineList: z.boolean().optional(),
+  toolset: z.string().optional(),
+});
+export type Reading = z.infer<typeof readingSchema>;
 
 const plainSchema = z.object({
   type: z.literal("object"),

@@ -5,17 +5,22 @@ import { type Issue, isOutsider } from "../types.ts";
 import { isoTime } from "../util/clock.ts";
 import { cutText } from "../util/cut-text.ts";
 import { visibleText } from "../util/hidden-text.ts";
+import { withoutMarkers } from "../util/markers.ts";
 import type { Success } from "../util/refusal.ts";
 import { inScopes } from "../util/repo-scope.ts";
 import type { Context } from "./operation.ts";
+import { MAX_MCP_REPLY_CHARS } from "./paging.ts";
 import { whyOf } from "./relations.ts";
 import { warningsOf } from "./warnings.ts";
+import { inheritedWork } from "./workflow/present.ts";
 
 const GRANT_BODY_CHARS = 4_000;
 /** GitHub's own limit. A file's title may be longer. */
 const TITLE_CHARS = 256;
 const LABELS_SHOWN = 50;
 const LABEL_CHARS = 50;
+/** For what is added to a grant afterwards. */
+const RESERVED_CHARS = 500;
 const OTHER_CLAIMS_SHOWN = 5;
 const SMALL_RECORD_CHARS = 8_000;
 
@@ -32,8 +37,9 @@ export interface Readable {
 /** An issue's or comment's body as a person sees it. Agents hold write access, so they are told how far to trust it. */
 export function readable(text: { title?: string; body: string; author_association?: string }): Readable {
   const { title = "" } = text;
-  const body = visibleText(text.body);
-  const removed = body.length < text.body.length || visibleText(title).length < title.length;
+  const written = withoutMarkers(text.body);
+  const body = visibleText(written);
+  const removed = body.length < written.length || visibleText(title).length < title.length;
   return { body, untrusted: isOutsider(text) || undefined, hidden_text_removed: removed || undefined };
 }
 
@@ -50,7 +56,8 @@ export function showGrant(claim: Claim, context: Context, warnings: (string | un
     .slice(0, OTHER_CLAIMS_SHOWN);
   const text = entry && readable(entry.issue);
   const body = cutText(text?.body ?? "", GRANT_BODY_CHARS, 2 * GRANT_BODY_CHARS);
-  return {
+  const attempts = context.store.state.row(attemptsTable, keyOf(claim))?.latest;
+  const grant: Success = {
     ok: true,
     claim_id: claim.claim_id,
     status: claim.status,
@@ -66,7 +73,7 @@ export function showGrant(claim: Claim, context: Context, warnings: (string | un
     untrusted: text?.untrusted,
     hidden_text_removed: text?.hidden_text_removed,
     why: entry && whyOf(entry, context),
-    previous_attempts: context.store.state.row(attemptsTable, keyOf(claim))?.latest,
+    previous_attempts: attempts?.length ? attempts : undefined,
     needs_attention:
       others.length > 0
         ? others.map((other) => ({ claim_id: other.claim_id, issue: issueName(other), attention: other.attention }))
@@ -79,6 +86,10 @@ export function showGrant(claim: Claim, context: Context, warnings: (string | un
       entry ? context.freshness.warning(entry.repo) : "The issue is not in the mirror. Call get_issue_details.",
     ),
   };
+  return Object.assign(
+    grant,
+    inheritedWork(claim, () => MAX_MCP_REPLY_CHARS - RESERVED_CHARS - JSON.stringify(grant).length, context),
+  );
 }
 
 /** The claim under its repo's present name. For a model, a long history loses its oldest entries. */

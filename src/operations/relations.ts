@@ -2,6 +2,7 @@ import type { Entry } from "../queue/entry.ts";
 import type { Target } from "../queue/links.ts";
 import { splitIssueKey } from "../types.ts";
 import { inScopes } from "../util/repo-scope.ts";
+import { phasesTable } from "../workflow/records.ts";
 import type { Context } from "./operation.ts";
 
 const SHOWN = 25;
@@ -17,6 +18,11 @@ export function whyOf(entry: Entry, context: Context): string {
   return context.queue.why(entry, (key) => nameOfKey(key, context));
 }
 
+/** Undefined until somebody has advanced the issue, so that those who use no workflow hear of none. */
+export function shownPhase(entry: Entry | undefined, { store }: Context): string | undefined {
+  return entry && store.state.has(phasesTable, entry.key) ? entry.phase : undefined;
+}
+
 /** Whether an issue is ready, how it ranks, and what it has to do with others. */
 export function showRelations(entry: Entry, context: Context): object {
   const relations = context.queue.graph.get(entry.key);
@@ -30,6 +36,7 @@ export function showRelations(entry: Entry, context: Context): object {
     priority: entry.priority,
     ready: entry.standing === "ready",
     not_ready: entry.notReady,
+    phase: shownPhase(entry, context),
     why: whyOf(entry, context),
     blockers: blockers.length > 0 ? blockers : undefined,
     dependency_cycle: relations?.inCycle || undefined,

@@ -6,13 +6,16 @@ import type { Logger } from "../logger.ts";
 import type { Mirror } from "../queue/mirror.ts";
 import type { Queue } from "../queue/queue.ts";
 import type { IssueSource } from "../sources/issue-source.ts";
+import type { Editor } from "../sync/editor.ts";
 import type { Freshness } from "../sync/freshness.ts";
 import type { Outbox } from "../sync/outbox.ts";
 import type { PullTracker } from "../sync/pull-tracker.ts";
 import type { RepoDirectory } from "../sync/repo-directory.ts";
 import type { RepoReader } from "../sync/repo-reader.ts";
+import type { SingleWrites } from "../sync/single-writes.ts";
 import type { Syncer } from "../sync/syncer.ts";
 import type { Clock } from "../util/clock.ts";
+import type { Workflows } from "../workflow/load.ts";
 import type { Meter } from "./meter.ts";
 
 /** The parts of the host that operations work with. */
@@ -35,6 +38,9 @@ export interface Services {
   syncer: Syncer;
   outbox: Outbox;
   pulls: PullTracker;
+  editor: Editor;
+  singleWrites: SingleWrites;
+  workflows: Workflows;
   meter: Meter;
   /** Where HTTP is served, while it is. */
   address: { url?: string };

@@ -1,4 +1,5 @@
 import { visibleText } from "../util/hidden-text.ts";
+import { HEADING, LIST_ITEM, proseLines } from "../util/prose-lines.ts";
 import { parseIssueReference } from "../util/references.ts";
 
 /** `owner/repo#7`, or `#7` for one in the same repo. */
@@ -14,10 +15,7 @@ export interface BodyLinks {
 export const MAX_LINKS = 50;
 
 const MAY_HOLD_REFERENCE = /#\d|\/(issues|pull)\/\d/;
-const LIST_ITEM = /^\s*(?:[-*+]|\d{1,9}[.)])\s/;
 const TICKED = /^\s*(?:[-*+]|\d{1,9}[.)])\s+\[x\]/i;
-const HEADING = /^ {0,3}#{1,6}\s/;
-const FENCE = /^[\s>]*(?:(?:[-*+]|\d{1,9}[.)])\s+)?(`{3,}|~{3,})/;
 const NEGATION = /^(not|no|never|longer|without|previously|formerly|\w+n['’]t)$/;
 /** What may stand between a phrase and its references, and between one reference and the next. */
 const JOINER = /^(and|or|also|both|the|issues?|prs?|pull|requests?|tickets?|tasks?)$/;
@@ -123,23 +121,4 @@ function wordsOf(line: string): string[] {
   return (
     plain.match(/https?:\/\/[^\s<>()[\],;*]+|[\w.-]{1,100}\/[\w.-]{1,100}#\d+|#\d+\b|[\p{L}\p{N}'’]+/gu) ?? []
   ).map((word) => (word.endsWith(".") || word.endsWith(":") ? word.slice(0, -1) : word));
-}
-
-/** The lines, with those of code blocks left empty. */
-function* proseLines(markdown: string): Generator<string> {
-  let fence: string | undefined;
-  let inList = false;
-  let indentedCodeMayStart = true;
-  for (const line of markdown.split(/\r\n?|\n/)) {
-    const marker = FENCE.exec(line)?.[1];
-    const isIndented = /^( {4}|\t)/.test(line);
-    const isCode: boolean =
-      fence !== undefined || marker !== undefined || (isIndented && indentedCodeMayStart && !inList);
-    if (marker && fence === undefined)
-      fence = line.endsWith(marker) && line.trim().length > 2 * marker.length ? undefined : marker;
-    else if (marker && fence && marker.startsWith(fence)) fence = undefined;
-    if (!isCode && line.trim() !== "") inList = LIST_ITEM.test(line) || (inList && /^\s/.test(line));
-    indentedCodeMayStart = isCode || line.trim() === "" || HEADING.test(line);
-    yield isCode ? "" : line;
-  }
 }

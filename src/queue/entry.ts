@@ -25,6 +25,7 @@ export interface Entry extends Rank {
   standing: Standing;
   /** The agent that released it last. */
   lastHolder: string | undefined;
+  phase: string;
 }
 
 export function compareRanks(a: Rank, b: Rank): number {
@@ -44,16 +45,18 @@ export interface Filter {
   types?: string[];
   excludedTypes?: string[];
   maxPriority?: Priority;
+  phases?: string[];
 }
 
 export function typesOf({ type, labels }: Issue): string[] {
   return [...(type === undefined ? [] : [normalType(type)]), ...labels.flatMap((label) => typeOf(label) ?? [])];
 }
 
-export function matches({ issue, repo, priority }: Entry, filter: Filter): boolean {
+export function matches({ issue, repo, priority, phase }: Entry, filter: Filter): boolean {
   const isAmong = (types: string[]): boolean => typesOf(issue).some((type) => types.includes(type));
   return (
     (filter.maxPriority === undefined || priority <= filter.maxPriority) &&
+    (filter.phases?.includes(phase) ?? true) &&
     (filter.milestone === undefined || filter.milestone === issue.milestone?.toLowerCase()) &&
     (filter.labels?.every((wanted) => issue.labels.some((label) => label.toLowerCase() === wanted)) ?? true) &&
     (filter.types === undefined || isAmong(filter.types)) &&

@@ -2,6 +2,10 @@ import { type Issue, isOutsider, issueKey } from "../types.ts";
 import { bodyLinks, type Reference } from "./body-links.ts";
 import type { Mirror, MirrorRepo } from "./mirror.ts";
 
+/** How a body names its parent, on a server that has no sub-issues. */
+export const PARENT_PHRASE = "Sub-issue of";
+const PARENT_LINE = new RegExp(`^${PARENT_PHRASE} ((?:[\\w.-]+/[\\w.-]+)?#\\d+)$`, "m");
+
 /** What one issue says of others. */
 export interface Declared {
   repo: MirrorRepo;
@@ -28,9 +32,8 @@ export function declaredBy(repo: MirrorRepo, issue: Issue): Declared | undefined
   const native = repo.nativeBlockers.get(issue.number)?.references ?? [];
   const blockedBy = [...native, ...(issue.blocked_by ?? []), ...text.blockedBy];
   const blocks = [...(issue.blocks ?? []), ...(isOutsider(issue) ? [] : text.blocks)];
-  return blockedBy.length + blocks.length > 0 || issue.parent
-    ? { repo, blockedBy, blocks, parent: issue.parent }
-    : undefined;
+  const parent = issue.parent ?? (isOutsider(issue) ? undefined : PARENT_LINE.exec(issue.body)?.[1]);
+  return blockedBy.length + blocks.length > 0 || parent ? { repo, blockedBy, blocks, parent } : undefined;
 }
 
 export function resolve(mirror: Mirror, from: MirrorRepo, reference: Reference): Target {

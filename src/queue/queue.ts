@@ -1,6 +1,7 @@
 import type { Settings } from "../../config.ts";
 import { keyOf } from "../claims/claim.ts";
 import type { State } from "../claims/state.ts";
+import type { Repo } from "../types.ts";
 import { type Issue, issueKey, type Priority } from "../types.ts";
 import { breathe, type Clock } from "../util/clock.ts";
 import { Signal } from "../util/signal.ts";
@@ -16,6 +17,12 @@ import { type Facts, type NotReady, notReady } from "./readiness.ts";
 import type { View } from "./view.ts";
 
 const ISSUES_PER_BREATH = 2_000;
+
+/** Says which phase an issue is in, which changes only with its row of `table`. */
+export interface Phases {
+  table: string;
+  of(repo: Repo, key: string): string;
+}
 
 /** Keeps the ranked index in step with the mirror and the claims. */
 export class Queue {
@@ -35,6 +42,7 @@ export class Queue {
     private readonly state: State,
     private readonly rules: Settings,
     private readonly clock: Clock,
+    private readonly phases?: Phases,
   ) {
     this.today = dayOf(clock.now());
     mirror.issueChanged.listen((repo, number) => this.take(repo, number));
@@ -48,7 +56,7 @@ export class Queue {
       if ("claim" in change) this.restand(keyOf(change.claim));
       if (!("table" in change)) return;
       if (change.table === doneMarks.name) this.restand(change.key);
-      else if (change.table === attemptsTable.name) this.reassess(change.key);
+      else if (change.table === attemptsTable.name || change.table === phases?.table) this.reassess(change.key);
     });
   }
 
@@ -160,6 +168,7 @@ export class Queue {
       notReady: reason,
       standing: this.standingOf(key, reason),
       lastHolder: facts.attempts?.latest[0]?.agent_id,
+      phase: this.phases?.of(repo, key) ?? "",
     };
   }
 

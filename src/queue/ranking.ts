@@ -19,13 +19,19 @@ export function dayOf(time: number): number {
   return Math.floor(time / DAY_MS);
 }
 
+export function priorityOverrides(
+  repo: Repo,
+  { PRIORITY_LABELS: chosen }: Pick<Settings, "PRIORITY_LABELS">,
+): Record<string, Priority> | undefined {
+  return chosen && { ...chosen["*"], ...chosen[repo.name.toLowerCase()] };
+}
+
 /** From the organization's Priority field if that is set, and else from the labels. */
 export function ownPriority(repo: Repo, issue: Issue, rules: Settings): { priority: Priority; from: string } {
   const field = issue.priority_field === undefined ? undefined : readPriority([`priority: ${issue.priority_field}`]);
   if (field?.label) return { priority: field.priority, from: "its Priority field" };
-  const chosen = rules.PRIORITY_LABELS;
-  const overrides = chosen && { ...chosen["*"], ...chosen[repo.name.toLowerCase()] };
-  const { priority, label } = readPriority(issue.labels, overrides);
+
+  const { priority, label } = readPriority(issue.labels, priorityOverrides(repo, rules));
   return { priority, from: label === undefined ? "the default" : "its label" };
 }
 

@@ -1,4 +1,5 @@
 import type { Issue, IssueComment, Repo } from "../types.ts";
+import type { IssueWriter } from "./issue-writer.ts";
 
 /**
  * Where issues live. A method answers completely or throws `SourceError`: it never passes off part of an answer as the
@@ -9,6 +10,8 @@ export interface IssueSource {
   readonly identity: string;
   /** Whether reads cost enough that the mirror is worth caching on disk. */
   readonly remote: boolean;
+
+  readonly writer: IssueWriter;
 
   /** Every repo within `ALLOWED_REPOS` that has issues and is not archived. Free when nothing has changed. */
   listRepos(options?: ReadOptions): Promise<Repo[]>;
@@ -25,6 +28,9 @@ export interface IssueSource {
    */
   listChanges(repo: Repo, options?: ReadOptions): Promise<Changes>;
   readIssue(repo: Repo, number: number, options?: ReadOptions): Promise<IssueRead>;
+  /** The most recently changed, from about `limit` entries. */
+  listClosedIssues(repo: Repo, limit: number): Promise<{ issues: Issue[]; isWhole: boolean }>;
+
   /** The native blockers behind an issue's `open_blockers`, closed ones too, as `owner/repo#7`. */
   readBlockers(repo: Repo, number: number, options?: ReadOptions): Promise<{ reference: string; isOpen: boolean }[]>;
   /** Whether an issue or pull request in any repo is open. Nothing else is read of it. */

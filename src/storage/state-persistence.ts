@@ -32,6 +32,9 @@ export const SNAPSHOT_DELAY_MS = 1_000;
 /** A snapshot costs more as the state grows, so a larger state waits longer for the next. */
 const DELAY_PER_ITEM_MS = 0.5;
 
+/** A longer journal is retired before anything is served. */
+const LONG_JOURNAL_BYTES = 1024 * 1024;
+
 /** The default store: a debounced JSON snapshot, a journal of what came after it, and the history of ended claims. */
 export class FileStore implements StateStore {
   readonly state: State;
@@ -41,6 +44,7 @@ export class FileStore implements StateStore {
   private readonly audit: AuditFiles;
   private readonly commits = new GroupCommit((changes) => this.write(changes));
   private readonly snapshotTurn = new Mutex();
+  private readonly replayedBytes: number;
   private snapshotItems = 0;
   private cancelSnapshot?: () => void;
   private journalFault?: string;
@@ -60,6 +64,8 @@ export class FileStore implements StateStore {
       store.ended.close();
       throw new UserError(`Cannot write ${path}: ${messageOf(error)}. Fix that, or set STATE_FILE_PATH elsewhere.`);
     }
+    // Otherwise a host that keeps dying young would leave each successor a longer journal.
+    if (store.replayedBytes > LONG_JOURNAL_BYTES) await store.snapshot();
     return store;
   }
 
@@ -71,6 +77,7 @@ export class FileStore implements StateStore {
     const { batches, seq, length, torn } = readJournal(`${path}.journal`, snapshot.seq);
     if (torn) logger.warn({ file: `${path}.journal` }, "Dropped a torn last journal line, which nobody was told of");
     this.location = path;
+    this.replayedBytes = length;
     this.journal = new Journal(disk, `${path}.journal`, seq, length);
     this.ended = new History(disk, `${path}.history`, snapshot.history);
     this.state = new State(snapshot.last_event_id, snapshot.history.claims);

@@ -12,6 +12,8 @@ interface Check {
   waiting?: Promise<unknown>;
   /** Why it did not bring the mirror up to date. */
   fault?: string;
+  /** What was said of the mirror before it, which holds until it has an answer. */
+  earlier?: string;
 }
 
 /** Asks the source what changed before an issue is handed out: once per interval and repo, however many callers ask. */
@@ -29,7 +31,11 @@ export class Freshness {
     if (this.isRecent(repo.checkedAt)) return undefined;
     const last = this.checks.get(repo);
     if (last && (last.waiting || this.isRecent(last.startedAt))) return last.waiting;
-    const check: Check = { startedAt: this.clock.now(), fault: `no answer came within ${CHECK_WAIT_MS / 1000} s` };
+    const check: Check = {
+      earlier: this.warning(repo),
+      startedAt: this.clock.now(),
+      fault: `no answer came within ${CHECK_WAIT_MS / 1000} s`,
+    };
     this.checks.set(repo, check);
     const read = async (): Promise<void> => {
       check.fault = await this.reader.readChanges(repo).then(() => undefined, messageOf);
@@ -48,7 +54,8 @@ export class Freshness {
   /** Says that the mirror is old, if the last check failed and nothing has been read since. */
   warning(repo: MirrorRepo): string | undefined {
     const check = this.checks.get(repo);
-    if (check?.fault === undefined || check.waiting || repo.checkedAt >= check.startedAt) return undefined;
+    if (check?.fault === undefined || repo.checkedAt >= check.startedAt) return undefined;
+    if (check.waiting) return check.earlier;
     return `The mirror of ${repo.name} is old (from ${isoTime(repo.checkedAt)}): ${check.fault}`;
   }
 

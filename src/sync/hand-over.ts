@@ -17,6 +17,8 @@ export interface HandOverParts {
   mirror: Mirror;
   queue: Queue;
   settings: ParkingRules;
+  /** Whether a release passes on finished work, and so is no attempt. */
+  isHandOver(claim: Claim): boolean;
 }
 
 /** Remembers each release for the issue's next holder, and counts it towards parking. */
@@ -35,9 +37,12 @@ export function keepAttempts(parts: HandOverParts): void {
     });
     const own = pull ? [issueKey(pull.repo_id, pull.number)] : [];
     const pulls = new Set([...own, ...openedMeanwhile.map((opened) => opened.key), ...(known?.pulls ?? [])]);
+    const failed = parts.isHandOver(claim) ? [] : [attemptOf(claim)];
     const attempts = {
-      count: (known ? countOf(known, issue, settings) : 0) + (ended_by === "caller" || ended_by === "timeout" ? 1 : 0),
-      latest: [attemptOf(claim), ...(known?.latest ?? [])].slice(0, ATTEMPTS_KEPT),
+      count:
+        (known ? countOf(known, issue, settings) : 0) +
+        (ended_by === "caller" || ended_by === "timeout" ? failed.length : 0),
+      latest: [...failed, ...(known?.latest ?? [])].slice(0, ATTEMPTS_KEPT),
       pulls: [...pulls].slice(0, PULLS_KEPT),
       version: issue && versionOf(issue, settings),
     };

@@ -88,7 +88,7 @@ export class Reconciler {
   }
 }
 
-function openOrAbsent(issue: Issue): Issue | Absence {
+export function openOrAbsent(issue: Issue): Issue | Absence {
   return issue.state === "open" ? issue : { kind: "closed", updated_at: issue.updated_at };
 }
 

@@ -33,10 +33,11 @@ export class RepoReader {
   }
 
   /** Reads an issue that is known to have just changed, with its blockers and its parent. */
-  async readAfresh(repo: MirrorRepo, number: number): Promise<void> {
+  async readAfresh(repo: MirrorRepo, number: number): Promise<IssueRead> {
     const read = await this.reads.runAfresh(issueKey(repo.id, number), () => this.readOne(repo, number));
     await this.blockers.read(repo, [number], { again: true });
     if (read.kind === "issue") await this.readParents(repo, [read.issue]);
+    return read;
   }
 
   /** Returns the numbers that it learned of. */

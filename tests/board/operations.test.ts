@@ -1,5 +1,5 @@
 import { expect, test } from "bun:test";
-import { boardShape, holdersShape, timelineShape } from "../../src/operations/board/shapes.ts";
+import { boardShape, holdersShape, timelineShape } from "../../src/operations/overview/shapes.ts";
 import { api as apiAt } from "../support/api.ts";
 import { REPO, world } from "../support/world.ts";
 import { fleet, MINUTE } from "./fleet.ts";

@@ -59,7 +59,7 @@ test.each([[["a/b", "c/*"]], ['["a/b", "c/*"]'], ["a/b, c/*,"]])("a list may com
 
 test("no schema in the catalogue holds a construct that clients choke on", () => {
   for (const operation of CATALOGUE) {
-    const { inputSchema } = toolOf(operation);
+    const { inputSchema } = toolOf(operation, ["workflow"]);
     expect(JSON.stringify(inputSchema)).not.toMatch(/"(anyOf|oneOf|allOf|\$ref)"|"type":\[/);
     for (const property of Object.values(inputSchema.properties)) {
       expect(property.type === "array").toBe(property.items !== undefined);

@@ -1,8 +1,8 @@
 import { expect, test } from "bun:test";
-import { mkdirSync, renameSync, writeFileSync } from "node:fs";
+import { renameSync } from "node:fs";
 import { join } from "node:path";
-import { tempDir } from "../support/cleanup.ts";
-import { hostOn, REPO, world } from "../support/world.ts";
+import { hostOnFolder } from "../support/folder.ts";
+import { REPO, world } from "../support/world.ts";
 import { offered } from "../sync/setup.ts";
 
 const FRESH = { FRESHNESS_SECONDS: "0" };
@@ -151,12 +151,8 @@ test("a parent is an epic until its children are closed, and they are ready", as
 });
 
 test("front matter blocks in a folder", async () => {
-  const dir = join(tempDir(), "shop", ".issues");
-  for (const state of ["open", "closed"]) mkdirSync(join(dir, state), { recursive: true });
   const keys = ["blocked_by: [2]", "blocks: [3]", "parent: 4", "labels: []"];
-  for (const [at, key] of keys.entries())
-    writeFileSync(join(dir, "open", `${at + 1}-x.md`), `---\ntitle: x\n${key}\n---\n`);
-  const { api } = await hostOn({ url: "http://127.0.0.1:1" }, { ...FRESH, ISSUES_DIR: dir });
+  const { api, dir } = await hostOnFolder(keys.map((key) => `---\ntitle: x\n${key}\n---\n`));
   expect(await standings(api, "local/shop")).toEqual({ 1: "blocked", 2: "ready", 3: "blocked", 4: "epic" });
   renameSync(join(dir, "open", "2-x.md"), join(dir, "closed", "2-x.md"));
   expect(await standings(api, "local/shop")).toEqual({ 1: "ready", 3: "ready", 4: "epic" });

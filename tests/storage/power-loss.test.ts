@@ -1,5 +1,5 @@
 import { expect, test } from "bun:test";
-import { writeFileSync } from "node:fs";
+import { copyFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import fc from "fast-check";
 import { realDisk } from "../../src/storage/disk.ts";
@@ -102,4 +102,15 @@ test("a journal cut at any byte reads as the whole lines before the cut", async 
     expect(readJournal(path, 0).batches).toEqual(written.slice(0, ends.filter((end) => end <= length).length));
   });
   await fc.assert(property, { seed: 5, numRuns: 60 });
+});
+
+test("a long journal is retired at start-up, so that repeated crashes cannot grow it", async () => {
+  const [live, dir] = [tempDir(), tempDir()];
+  const crashed = await open(live);
+  await crashed.commit(Array.from({ length: 5_000 }, (_, at) => ({ claim: sampleClaim(at) })));
+  for (const name of ["state.json", "state.json.journal"]) copyFileSync(join(live, name), join(dir, name));
+  await crashed.close();
+  const next = await open(dir);
+  expect([next.state.claims.size, Bun.file(join(dir, "state.json.journal")).size]).toEqual([5_000, 0]);
+  await next.close();
 });

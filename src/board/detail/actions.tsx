@@ -1,6 +1,6 @@
 import type { JSX } from "preact";
 import { useEffect, useRef, useState } from "preact/hooks";
-import type { Card } from "../../operations/board/shapes.ts";
+import type { Card } from "../../operations/overview/shapes.ts";
 import { changed } from "../api/live.ts";
 import { type Answer, anyReply, request } from "../api/request.ts";
 

@@ -1,6 +1,6 @@
 import type { JSX } from "preact";
 import { useEffect, useRef } from "preact/hooks";
-import { timelineShape } from "../../operations/board/shapes.ts";
+import { timelineShape } from "../../operations/overview/shapes.ts";
 import { parseIssueReference } from "../../util/references.ts";
 import { BRISK, useResource } from "../api/resource.ts";
 import { detailsShape } from "../api/shapes.ts";

@@ -1,5 +1,5 @@
 import type { ComponentChildren, JSX } from "preact";
-import type { Card } from "../../operations/board/shapes.ts";
+import type { Card } from "../../operations/overview/shapes.ts";
 import { parseIssueReference } from "../../util/references.ts";
 import type { Details } from "../api/shapes.ts";
 import { wording } from "../format.ts";

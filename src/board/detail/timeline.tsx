@@ -1,5 +1,5 @@
 import type { JSX } from "preact";
-import type { Timeline } from "../../operations/board/shapes.ts";
+import type { Timeline } from "../../operations/overview/shapes.ts";
 import { plural, wording } from "../format.ts";
 import { Agent } from "../parts/badges.tsx";
 import { Age } from "../parts/time.tsx";

@@ -1,5 +1,5 @@
 import type { JSX } from "preact";
-import type { Card } from "../../operations/board/shapes.ts";
+import type { Card } from "../../operations/overview/shapes.ts";
 import { plural, wording } from "../format.ts";
 import { Age } from "./time.tsx";
 

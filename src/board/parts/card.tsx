@@ -1,6 +1,6 @@
 import type { JSX } from "preact";
 import { useContext } from "preact/hooks";
-import type { Card, Column } from "../../operations/board/shapes.ts";
+import type { Card, Column } from "../../operations/overview/shapes.ts";
 import { count, duration, secondsBetween } from "../format.ts";
 import { Agent, Flags, Labels, Priority } from "./badges.tsx";
 import { Link } from "./link.tsx";

@@ -1,6 +1,6 @@
 import type { JSX } from "preact";
 import { useEffect, useState } from "preact/hooks";
-import type { Board } from "../../operations/board/shapes.ts";
+import type { Board } from "../../operations/overview/shapes.ts";
 import { count, wording } from "../format.ts";
 import { go, isFiltered, NO_FILTERS, route } from "../route.ts";
 import { Link } from "./link.tsx";

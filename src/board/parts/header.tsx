@@ -1,5 +1,5 @@
 import type { JSX } from "preact";
-import type { Board } from "../../operations/board/shapes.ts";
+import type { Board } from "../../operations/overview/shapes.ts";
 import { session, signOut } from "../api/session.ts";
 import { count } from "../format.ts";
 import { VIEWS } from "../route.ts";

@@ -1,5 +1,5 @@
 import type { JSX } from "preact";
-import { type Holders, holdersShape } from "../../operations/board/shapes.ts";
+import { type Holders, holdersShape } from "../../operations/overview/shapes.ts";
 import { BRISK, SLOW, useResource } from "../api/resource.ts";
 import { type Analytics, analyticsShape } from "../api/shapes.ts";
 import { count, duration, percent, wording } from "../format.ts";

@@ -1,5 +1,5 @@
 import type { JSX } from "preact";
-import type { Board, Column } from "../../operations/board/shapes.ts";
+import type { Board, Column } from "../../operations/overview/shapes.ts";
 import { count } from "../format.ts";
 import { IssueCard, More, nameOf } from "../parts/card.tsx";
 import { Connect } from "../parts/connect.tsx";

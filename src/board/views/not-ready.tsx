@@ -1,5 +1,5 @@
 import type { JSX } from "preact";
-import type { Card } from "../../operations/board/shapes.ts";
+import type { Card } from "../../operations/overview/shapes.ts";
 import { count, plural, wording } from "../format.ts";
 import { Priority, Reason } from "../parts/badges.tsx";
 import { More, nameOf, Reference } from "../parts/card.tsx";

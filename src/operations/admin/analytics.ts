@@ -7,6 +7,7 @@ import { claimScopes, storedRepo } from "../claim-lookup.ts";
 import { oneOf, repo } from "../fields.ts";
 import { backlogAges, ClaimFigures } from "../figures.ts";
 import { defineOperation } from "../operation.ts";
+import { shownPhase } from "../relations.ts";
 import { warningsOf } from "../warnings.ts";
 
 const PERIOD_DAYS = { "7d": 7, "30d": 30, "90d": 90, all: undefined };
@@ -52,6 +53,9 @@ export const getAnalytics = defineOperation({
     const open = [...queue.entries].filter(
       (entry) => entry.standing !== "done" && isOurs(entry.repoId, entry.repo.name),
     );
+    const phases = [...Map.groupBy(open, (entry) => shownPhase(entry, context))].flatMap(([phase, entries]) =>
+      phase ? [[phase, entries.length]] : [],
+    );
     return {
       ok: true,
       period,
@@ -60,6 +64,7 @@ export const getAnalytics = defineOperation({
         open.map(({ created }) => created),
         now,
       ),
+      phases: phases.length > 0 ? Object.fromEntries(phases) : undefined,
       warnings: warningsOf(
         read >= MOST_CLAIMS && `Only the latest ${MOST_CLAIMS} ended claims are counted.`,
         incomplete?.message,

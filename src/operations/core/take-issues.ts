@@ -5,7 +5,8 @@ import { alreadyClaimed, claimEnded } from "../../claims/claim-manager.ts";
 import { issueKey } from "../../types.ts";
 import { type Refusal, type Reply, refuse } from "../../util/refusal.ts";
 import { changeable } from "../claim-lookup.ts";
-import { agentId, flag, issueFilters, issueNumber, LIMITS, repo, text } from "../fields.ts";
+import { agentId, flag, issueFilters, issueNumber, LIMITS, phaseFilter, repo, text } from "../fields.ts";
+import { spelling } from "../forgiving.ts";
 import { grantNext, originOf } from "../granting.ts";
 import { invalid } from "../input.ts";
 import { filterOf, lookUpIssue, refuseAbsent } from "../issue-lookup.ts";
@@ -47,6 +48,7 @@ export const nextIssue = defineOperation({
     agent_id: agentId.describe("Your own unique name"),
     repo: repo.optional(),
     ...issueFilters,
+    phase: phaseFilter,
     request_id: text(LIMITS.name).optional().describe("Repeat it to get the same grant"),
     wait_seconds: z.number("takes a number from 0 to 50").min(0).max(50).optional().describe("Wait up to 50 s for one"),
   }),
@@ -56,7 +58,10 @@ export const nextIssue = defineOperation({
       const named =
         input.repo === undefined ? undefined : await context.directory.resolve(input.repo, context.caller.scopes);
       if (named?.ok === false) return named;
-      const filter = filterOf(input, named?.repo, context);
+      const known = context.workflows.phases;
+      const phases = input.phase?.split(",").map((given) => known.find((id) => spelling(id) === spelling(given)) ?? "");
+      if (phases?.includes("")) return invalid("phase", `takes one of ${known.join(", ")}.`);
+      const filter = { ...filterOf(input, named?.repo, context), phases };
       const { wait_seconds = 0 } = input;
       const request = {
         agentId: input.agent_id,

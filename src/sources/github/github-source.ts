@@ -6,7 +6,9 @@ import { createBlockerReader } from "./blockers.ts";
 import { listChanges } from "./changes.ts";
 import { fromCheckpoint, type Progress, toCheckpoint } from "./checkpoint.ts";
 import { closeIssue } from "./close-issue.ts";
+import { createClosedReader } from "./closed-issues.ts";
 import { createCommentReader } from "./comments.ts";
+import { createGitHubWriter } from "./edit/github-writer.ts";
 import { listOpenIssues } from "./open-issues.ts";
 import { createPullReader } from "./pulls.ts";
 import { readIssue } from "./read-issue.ts";
@@ -32,6 +34,8 @@ export function createGitHubSource({ allowedRepos, ...options }: GitHubSourceOpt
   return {
     identity: options.apiUrl.replace(/\/+$/, ""),
     remote: true,
+    writer: createGitHubWriter(writer),
+    listClosedIssues: createClosedReader(client),
     listRepos: repos.list,
     findRepo: repos.find,
     presentName: repos.presentName,

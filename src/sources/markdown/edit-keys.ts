@@ -21,12 +21,36 @@ export function editKeys(bytes: Uint8Array, edits: KeyEdits): Uint8Array {
   return Buffer.concat([encodeLike(decoded, parts.opening + yaml), bytes.subarray(head.length)]);
 }
 
+/** Replaces the body, in the file's own line endings and encoding, and between the blank lines that it had. */
+export function editBody(bytes: Uint8Array, text: string): Uint8Array {
+  const decoded = decodeText(bytes);
+  const { opening, yaml, closing, body } = splitFile(decoded.text);
+  const newline = /\r\n?|\n/.exec(opening)?.[0] ?? "\n";
+  const [before, after] =
+    body.trim() === "" ? [newline, newline] : [/^\s*[\r\n]/.exec(body)?.[0] ?? "", body.slice(body.trimEnd().length)];
+  return encodeLike(
+    decoded,
+    opening + yaml + closing.replace(/(?<![\r\n])$/, newline) + before + text.replace(/\r\n?|\n/g, newline) + after,
+  );
+}
+
+/** One key as gh-issue-sync writes it, which has issue numbers unquoted. */
+export function yamlEntry(key: string, value: unknown): string {
+  const bare = (id: unknown): unknown => (typeof id === "string" && /^[1-9]\d*$/.test(id) ? Number(id) : id);
+  const written = !["parent", "blocked_by", "blocks"].includes(key)
+    ? value
+    : Array.isArray(value)
+      ? value.map(bare)
+      : bare(value);
+  return stringify({ [key]: written }, { indent: 4, lineWidth: 0, blockQuote: false });
+}
+
 /** Splices text, since printing the parsed document would restyle the lines around the key. */
 function setKey(parts: FileParts, key: string, value: unknown): string {
   const { yaml } = parts;
   const document = parseYaml(parts);
   const newline = /\r\n?|\n/.exec(parts.opening)?.[0] ?? "\n";
-  const entry = stringify({ [key]: value }, { indent: 4, lineWidth: 0 });
+  const entry = yamlEntry(key, value);
   const text = entry.trimEnd().replaceAll("\n", newline);
 
   let edited: string;

@@ -14,14 +14,12 @@ import {
   SourceError,
   type SourceStatus,
 } from "../issue-source.ts";
-import type { KeyEdits } from "./edit-keys.ts";
-import { createFolderIndex, describeRepeat, type Tracked } from "./folder-index.ts";
-import { withFolderLock } from "./folder-lock.ts";
+import { createFolderIndex, type Tracked } from "./folder-index.ts";
 import type { FolderFile } from "./folder-scan.ts";
 import { describeFault } from "./issue-entry.ts";
 import { IssueFileError, plainText } from "./issue-file.ts";
 import { openIssuesFolder } from "./issues-folder.ts";
-import { moveIssue } from "./move-issue.ts";
+import { createMarkdownWriter, editFile } from "./markdown-writer.ts";
 import { readPlainFile } from "./read-file.ts";
 
 /** Editors save by removing a file and writing it again, so it is deleted only once it has been gone this long. */
@@ -79,27 +77,17 @@ export function createMarkdownSource({ dir, allowedRepos, clock }: MarkdownSourc
     });
   }
 
-  async function editFile(
-    number: number,
-    { entry, files }: Tracked,
-    state: FolderFile["state"],
-    edits: KeyEdits,
-  ): Promise<void> {
-    if (entry.problem && !entry.issue) throw new SourceError("invalid", entry.problem);
-    if (files.length > 1) throw new SourceError("invalid", describeRepeat(files));
-    try {
-      await withFolderLock(root, clock, () => moveIssue(root, entry.file, state, edits));
-      await index.refresh(number);
-    } catch (error) {
-      const fault = error instanceof IssueFileError ? "invalid" : "unavailable";
-      throw new SourceError(fault, `Cannot change ${describeFault(entry.file, error)}`);
-    }
-  }
+  const served = { folder, index, clock, afterLook, asRead };
+  const writer = createMarkdownWriter(served);
 
   function openIssues(): Issue[] {
     if (!listed) index.takeChanged();
     listed = true;
-    return [...index.tracked.values()].flatMap(({ entry }) => (entry.issue?.state === "open" ? entry.issue : []));
+    return issuesIn("open");
+  }
+
+  function issuesIn(state: Issue["state"]): Issue[] {
+    return [...index.tracked.values()].flatMap(({ entry }) => (entry.issue?.state === state ? entry.issue : []));
   }
 
   function changes(): Changes {
@@ -115,6 +103,7 @@ export function createMarkdownSource({ dir, allowedRepos, clock }: MarkdownSourc
   return {
     identity: root,
     remote: false,
+    writer,
     listRepos: async () => (allowed ? [own] : []),
     presentName: async (repo) => repo.name,
     findRepo: async (name) => (allowed && name.toLowerCase() === repoName.toLowerCase() ? own : undefined),
@@ -135,7 +124,7 @@ export function createMarkdownSource({ dir, allowedRepos, clock }: MarkdownSourc
         if (!tracked || tracked.goneSince !== undefined) return undefined;
         options?.signal?.throwIfAborted();
         if (needsClosing(tracked, options?.unlessClosedSince))
-          await editFile(number, tracked, "closed", { state_reason: "completed" });
+          await editFile(served, number, tracked, { state: "closed", state_reason: "completed" });
         return asRead(number);
       });
       if (result) return result;
@@ -143,17 +132,11 @@ export function createMarkdownSource({ dir, allowedRepos, clock }: MarkdownSourc
       if (read.kind !== "issue" || read.issue.state === "closed") return read;
       throw new SourceError("unavailable", `Issue ${number} was being saved; try again.`);
     },
-    setLabel: (repo, number, { label, present, signal }) =>
-      afterLook(repo, number, async () => {
-        const tracked = index.tracked.get(number);
-        const issue = tracked?.entry.issue;
-        const others = issue?.labels.filter((name) => name.toLowerCase() !== label.toLowerCase()) ?? [];
-        signal?.throwIfAborted();
-        if (issue && others.length < issue.labels.length !== present) {
-          await editFile(number, tracked, issue.state, { labels: present ? [...others, label].sort() : others });
-        }
-        return asRead(number);
-      }),
+    setLabel: (repo, number, { label, present }) =>
+      writer.editIssue(repo, number, { labels: { add: present ? [label] : [], remove: present ? [] : [label] } }),
+
+    listClosedIssues: (repo) => afterLook(repo, undefined, () => ({ issues: issuesIn("closed"), isWhole: true })),
+
     async readState(name, number) {
       const read = name.toLowerCase() === repoName.toLowerCase() ? await readIssue(own, number) : undefined;
       return read?.kind === "issue" ? read.issue.state : "unreadable";

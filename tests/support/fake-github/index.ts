@@ -2,6 +2,7 @@ import { once } from "node:events";
 import { createServer, type IncomingMessage, type ServerResponse } from "node:http";
 import type { AddressInfo } from "node:net";
 import { text } from "node:stream/consumers";
+import { catalogRoutes } from "./catalog-routes.ts";
 import { commentRoutes } from "./comment-routes.ts";
 import { badCredentials, createFaults, type LoggedRequest, quotaSpent, refusalFor } from "./faults.ts";
 import { issueRoutes } from "./issue-routes.ts";
@@ -50,6 +51,7 @@ export async function startFakeGitHub(options: FakeGitHubOptions = {}) {
     issueRoutes(site),
     commentRoutes(site),
     labelRoutes(site),
+    catalogRoutes(site),
     linkRoutes(site),
     pullRoutes(site),
   ]);

@@ -1,5 +1,5 @@
 import { Hono } from "hono";
-import { issueJson, linksJson } from "./json.ts";
+import { idOf, issueJson, linksJson } from "./json.ts";
 import {
   conditional,
   nextLink,
@@ -12,13 +12,16 @@ import {
 } from "./replies.ts";
 import type { FakeIssue, FakeRepo } from "./store.ts";
 
-const WRITABLE = ["title", "body", "state", "state_reason", "labels", "assignees"];
+const WRITABLE = ["title", "body", "state", "state_reason", "labels", "assignees", "type"];
 const DEEPEST_PAGE_WITHOUT_CURSOR = 10;
 
 const padded = (count: number) => String(count).padStart(9, "0");
 
-function writableFields(body: Record<string, unknown>) {
-  return Object.fromEntries(Object.entries(body).filter(([field]) => WRITABLE.includes(field)));
+function writableFields(repo: FakeRepo, body: Record<string, unknown>) {
+  const fields = Object.fromEntries(Object.entries(body).filter(([field]) => WRITABLE.includes(field)));
+  return "milestone" in body
+    ? { ...fields, milestone: repo.milestones.find((title) => idOf(title) === body.milestone) ?? null }
+    : fields;
 }
 
 function listPage(repo: FakeRepo, query: Record<string, string>, size: number) {
@@ -75,7 +78,7 @@ export function issueRoutes({ api, login, store, writes }: Site) {
 
   app.post("/issues", async (c) => {
     const body = await c.req.json();
-    const issue = store.addIssue(c.var.repo.name, { ...writableFields(body), author: login });
+    const issue = store.addIssue(c.var.repo.name, { ...writableFields(c.var.repo, body), author: login });
     writes.push({ method: "POST", repo: c.var.repo.name, number: issue.number, body });
     return c.json(issueJson(api, c.var.repo, issue), 201);
   });
@@ -102,8 +105,18 @@ export function issueRoutes({ api, login, store, writes }: Site) {
     const { repo, issue } = c.var;
     const body = await c.req.json();
     if (![undefined, "open", "closed"].includes(body.state)) return c.json({ message: "Validation Failed" }, 422);
-    store.editIssue(repo.name, issue.number, writableFields(body));
+    store.editIssue(repo.name, issue.number, writableFields(repo, body));
     writes.push({ method: "PATCH", repo: repo.name, number: issue.number, body });
+    return c.json(issueJson(api, repo, issue));
+  });
+
+  app.on(["POST", "DELETE"], "/issues/:number/assignees", async (c) => {
+    const { repo, issue } = c.var;
+    const { assignees } = await c.req.json();
+    const others = issue.assignees.filter((name) => !assignees.includes(name));
+    store.editIssue(repo.name, issue.number, {
+      assignees: c.req.method === "POST" ? [...others, ...assignees] : others,
+    });
     return c.json(issueJson(api, repo, issue));
   });
 

@@ -4,7 +4,7 @@ const WEB = "https://github.example";
 const USER_LINKS = ["followers", "following", "gists", "starred", "subscriptions", "organizations", "repos", "events"];
 const REACTIONS = { "+1": 0, "-1": 0, laugh: 0, hooray: 0, confused: 0, heart: 0, rocket: 0, eyes: 0 };
 
-const idOf = (name: string) => Bun.hash.crc32(name);
+export const idOf = (name: string) => Bun.hash.crc32(name);
 
 export function userJson(api: string, login: string) {
   const url = `${api}/users/${login}`;
@@ -109,7 +109,7 @@ export function pullJson(api: string, repo: FakeRepo, pull: FakeIssue) {
   const { number, title, body, state, merged_at = null, mergeable = null, base = "main" } = pull;
   const html_url = `${WEB}/${repo.name}/pull/${number}`;
   const ends = { head: { sha: `sha${number}` }, base: { ref: base, repo: repoJson(api, repo) } };
-  return { number, title, body, state, html_url, draft: false, merged_at, mergeable, ...ends };
+  return { id: pull.id, number, title, body, state, html_url, draft: false, merged_at, mergeable, ...ends };
 }
 
 export function commentJson(api: string, repo: FakeRepo, issue: FakeIssue, comment: FakeComment) {

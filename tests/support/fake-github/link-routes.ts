@@ -2,15 +2,42 @@ import { Hono } from "hono";
 import { issueJson } from "./json.ts";
 import { numberedPage, type Routes, type Site } from "./replies.ts";
 
-/** Native dependencies. */
-export function linkRoutes({ api }: Site) {
+/** Native dependencies and sub-issues. Writes take an issue's id, not its number. */
+export function linkRoutes({ api, store }: Site) {
   const app: Routes = new Hono();
+  const withId = (id) =>
+    store.reposById
+      .values()
+      .flatMap((repo) => repo.issues.values())
+      .find((issue) => issue.id === Number(id));
 
-  app.get("/issues/:number/dependencies/blocked_by", (c) => {
-    const { repo, issue } = c.var;
-    const url = `${api}/repositories/${repo.id}/issues/${issue.number}/dependencies/blocked_by`;
-    const inSight = (issue.blockers ?? []).filter((blocker) => !blocker.home.hidden);
-    return numberedPage(c, url, inSight, (blocker) => issueJson(api, blocker.home, blocker));
+  for (const [path, list] of [
+    ["dependencies/blocked_by", "blockers"],
+    ["sub_issues", "children"],
+  ]) {
+    app.get(`/issues/:number/${path}`, (c) => {
+      const { repo, issue } = c.var;
+      const inSight = (issue[list] ?? []).filter((other) => !other.home.hidden);
+      return numberedPage(c, `${api}/repositories/${repo.id}/issues/${issue.number}/${path}`, inSight, (other) =>
+        issueJson(api, other.home, other),
+      );
+    });
+  }
+
+  app.post("/issues/:number/dependencies/blocked_by", async (c) => {
+    store.block(c.var.issue, withId((await c.req.json()).issue_id));
+    return c.json({}, 201);
+  });
+  app.delete("/issues/:number/dependencies/blocked_by/:id", (c) => {
+    c.var.issue.blockers = c.var.issue.blockers.filter((blocker) => blocker !== withId(c.req.param("id")));
+    return c.json({});
+  });
+  app.on(["POST", "DELETE"], ["/issues/:number/sub_issues", "/issues/:number/sub_issue"], async (c) => {
+    const child = withId((await c.req.json()).sub_issue_id);
+    if (child.parent) child.parent.children = child.parent.children.filter((other) => other !== child);
+    child.parent = undefined;
+    if (c.req.method === "POST") store.adopt(c.var.issue, child);
+    return c.json({});
   });
 
   return app;

@@ -10,7 +10,7 @@ function pullAt(repo: FakeRepo, numberOrSha: string) {
 }
 
 /** Pull requests, their reviews, and both kinds of check. */
-export function pullRoutes({ api }: Site) {
+export function pullRoutes({ api, store }: Site) {
   const app: Routes = new Hono();
 
   for (const path of ["/pulls/:pull/*", "/commits/:pull/*"]) {
@@ -21,6 +21,16 @@ export function pullRoutes({ api }: Site) {
       await next();
     });
   }
+
+  app.get("/pulls", (c) => {
+    const open = [...c.var.repo.issues.values()].filter(
+      ({ head, state }) => state === "open" && c.req.query("head")?.endsWith(`:${head}`),
+    );
+    return c.json(open.map((pull) => pullJson(api, c.var.repo, pull)));
+  });
+  app.post("/pulls", async (c) =>
+    c.json(pullJson(api, c.var.repo, store.addPull(c.var.repo.name, await c.req.json())), 201),
+  );
 
   app.get("/pulls/:pull", (c) => conditional(c, JSON.stringify(pullJson(api, c.var.repo, c.var.issue))));
 

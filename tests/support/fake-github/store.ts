@@ -23,6 +23,7 @@ export interface IssueFields {
   raw?: Record<string, unknown>;
   /** The rest is for pull requests. Lists are oldest first. */
   base?: string;
+  head?: string;
   merged_at?: string;
   mergeable?: boolean;
   reviews?: [login: string, state: string][];
@@ -55,6 +56,10 @@ export interface RepoFields {
   hidden: boolean;
   /** Whether `/user/repos` lists it. A stranger's public repo is readable but not listed. */
   affiliated: boolean;
+  /** Besides those in use. */
+  labels: string[];
+  milestones: string[];
+  branches: string[];
 }
 
 export interface FakeRepo extends RepoFields {
@@ -162,6 +167,9 @@ export function createStore(now: () => number) {
         has_issues: true,
         hidden: false,
         affiliated: true,
+        labels: [],
+        milestones: [],
+        branches: ["main"],
         issues: new Map(),
         gone: new Map(),
         lastNumber: 0,

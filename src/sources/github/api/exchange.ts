@@ -27,7 +27,12 @@ export interface Reply {
 export type Exchange = (request: Outgoing, signal: AbortSignal) => Promise<Reply>;
 
 const headersSchema = z.record(z.string(), z.coerce.string());
-const refusalSchema = z.object({ message: z.string() });
+const refusalSchema = z
+  .object({
+    message: z.string(),
+    errors: z.array(z.object({ message: z.string().optional(), field: z.string().optional() })).catch([]),
+  })
+  .transform(({ message, errors: [first] }) => [message, first?.message ?? first?.field].filter(Boolean).join(": "));
 const ignore = (): void => {};
 const silentLog = { debug: ignore, info: ignore, warn: ignore, error: ignore };
 
@@ -69,7 +74,7 @@ export function createExchange(token: string): Exchange {
     } catch (error) {
       if (error instanceof RequestError && error.response) {
         const { status, headers, data } = error.response;
-        const message = quotable(refusalSchema.safeParse(data).data?.message ?? "no reason given");
+        const message = quotable(refusalSchema.safeParse(data).data ?? "no reason given");
         return { status, headers: headersSchema.parse(headers), message };
       }
       // Octokit's error is dropped, not kept as a cause: it holds the request.

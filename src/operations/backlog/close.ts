@@ -1,0 +1,148 @@
+import { z } from "zod";
+import { hasRole, mayChange } from "../../access/caller.ts";
+import { alreadyClaimed } from "../../claims/claim-manager.ts";
+import { ended } from "../../claims/status-table.ts";
+import type { Once } from "../../sources/issue-writer.ts";
+import type { Refusal, Reply } from "../../util/refusal.ts";
+import { refuse } from "../../util/refusal.ts";
+import { askerOf } from "../auditing.ts";
+import { agentId, claimId, flag, LIMITS, oneOf, text } from "../fields.ts";
+import { invalid } from "../input.ts";
+import { refuseAbsent } from "../issue-lookup.ts";
+import type { Context } from "../operation.ts";
+import { defineOperation } from "../operation.ts";
+import { nameOfKey } from "../relations.ts";
+import type { Located } from "./common.ts";
+import { locate, oneIssue, requestId, showWritten, writeOnce } from "./common.ts";
+
+const REASONS = ["completed", "duplicate", "out_of_scope", "superseded", "wontfix", "blocked"] as const;
+export type CloseReason = (typeof REASONS)[number];
+
+const paragraph = text(10_000).optional();
+const closeInput = z.object({
+  ...oneIssue,
+  reason: oneOf(REASONS).default("completed"),
+  summary: paragraph.describe("Required when completed"),
+  method: paragraph,
+  notes: paragraph,
+  follow_ups: text(10_000).optional().meta({ lineList: true }),
+  findings: text(10_000).optional().meta({ lineList: true }),
+  reference: text(LIMITS.url).optional().describe("The duplicate, successor or blocker"),
+  agent_id: agentId.optional(),
+  claim_id: claimId.optional(),
+  force: flag,
+  request_id: requestId,
+});
+
+export interface Closer {
+  agent_id?: string;
+  claim_id?: string;
+  force?: boolean;
+}
+
+export const closeIssue = defineOperation({
+  name: "close_issue",
+  toolset: "backlog",
+  description:
+    "Closes an issue as completed, or dismisses it, with one comment, and ends your claim on it. Refused while another agent or an open PR has it, unless forced.",
+  effect: "ends",
+  route: { method: "POST", path: "/api/issues/:owner/:repo/:number/close" },
+  command: { words: ["issue"] },
+  input: closeInput,
+  async handler(input, context) {
+    if (input.reason === "completed" && input.summary === undefined)
+      return invalid("summary", "is required to close an issue as completed.");
+    const found = await locate(input, context);
+    if (!found.ok) return found;
+    const isOpen = (): boolean => found.repo.issues.has(found.number);
+    const objection = (): Refusal | undefined =>
+      isOpen()
+        ? refuseToClose(found, input, context)
+        : refuseAbsent(found.repo, found.number, context.mirror.absence(found.repo, found.number));
+
+    const write = async (once: Once): Promise<Reply> => {
+      // Another agent may have taken it since an earlier try.
+      const refusal = isOpen() ? objection() : undefined;
+      if (refusal) return refusal;
+      const comment = (): Promise<unknown> =>
+        context.source.writer.addComment(found.repo, found.number, closingComment(input), once);
+      return close(found, input.reason, context, comment);
+    };
+    return writeOnce("close_issue", input, context, { objection, write });
+  },
+});
+
+export function refuseToClose(
+  { key, repo: home, number }: Located,
+  { agent_id, claim_id, force }: Closer,
+  context: Context,
+): Refusal | undefined {
+  const { store, queue, caller } = context;
+  const held = store.state.claimOn(key);
+  if (claim_id !== undefined && claim_id !== held?.claim_id)
+    return refuse("claim_ended", `That claim does not hold ${home.name}#${number}. Stop work on it.`);
+  const isOthers = held && !(mayChange(caller, held) && (claim_id !== undefined || held.agent_id === agent_id));
+  if (isOthers && !force) return alreadyClaimed(held);
+  if (isOthers && !hasRole(caller, "admin"))
+    return refuse("forbidden", "Closing another agent's issue needs a key with the role admin.");
+  const pulls = (queue.graph.get(key)?.pulls ?? []).map((pull) => nameOfKey(pull.key, context));
+  if (force || (pulls.length === 0 && held?.internal.pull?.state !== "open")) return undefined;
+  return refuse(
+    "has_open_pr",
+    `An open pull request (${pulls[0] ?? held?.pr_url}) will close it. Wait for the merge, or add force: true.`,
+  );
+}
+
+/** Closes the issue, which is granted to nobody meanwhile, and ends the claim on it in the caller's name. */
+export function close(
+  { repo: home, number, key }: Located,
+  reason: CloseReason,
+  context: Context,
+  first?: () => Promise<unknown>,
+): Promise<Reply> {
+  const { editor, claims, queue } = context;
+  const state_reason = reason === "completed" || reason === "duplicate" ? reason : "not_planned";
+  const endClaim = (): Promise<unknown> =>
+    claims.withIssue(
+      key,
+      async (held) =>
+        held &&
+        !home.issues.has(number) &&
+        claims.save(ended(held, "closed", "caller", claims.timestamp(), `Closed as ${reason}.`), askerOf(context).by),
+    );
+
+  async function run(): Promise<Reply> {
+    await first?.();
+    const read = await editor.edit(
+      home,
+      number,
+      ({ state }) => (state === "open" ? { state: "closed", state_reason } : undefined),
+      endClaim,
+    );
+    return read.kind === "issue" ? showWritten(home, read.issue, context) : refuseAbsent(home, number, read);
+  }
+  const entry = queue.entry(key);
+  return entry ? queue.reserve(entry, run) : run();
+}
+
+function closingComment({
+  reason,
+  reference,
+  summary,
+  method,
+  notes,
+  follow_ups,
+  findings,
+}: z.infer<typeof closeInput>): string {
+  const other = reference?.replace(/^(?=\d+$)/, "#");
+  // GitHub knows this wording, and marks the issue by it.
+  const pointer = other && (reason === "duplicate" ? `Duplicate of ${other}` : `See ${other}.`);
+  const sections = Object.entries({ Method: method, Notes: notes, "Follow-ups": follow_ups, Findings: findings });
+  const parts = [
+    `Closed as ${reason.replaceAll("_", " ")}.`,
+    pointer,
+    summary,
+    ...sections.map(([heading, body]) => body && `### ${heading}\n\n${body}`),
+  ];
+  return parts.filter(Boolean).join("\n\n");
+}

@@ -1,0 +1,104 @@
+import { z } from "zod";
+import type { MirrorRepo } from "../../queue/mirror.ts";
+import type { SingleWrite } from "../../sync/single-writes.ts";
+import type { Issue } from "../../types.ts";
+import { issueKey, PRIORITIES } from "../../types.ts";
+import { includesName } from "../../util/names.ts";
+import { parseIssueReference } from "../../util/references.ts";
+import type { Outcome, Reply, Success } from "../../util/refusal.ts";
+import { issueNumber, LIMITS, oneOf, repo, text } from "../fields.ts";
+import { invalid } from "../input.ts";
+import { lookUpIssue } from "../issue-lookup.ts";
+import type { Context } from "../operation.ts";
+import { labelsOf, titleOf } from "../present.ts";
+import { warningsOf } from "../warnings.ts";
+
+/** GitHub's own limit, less room for a marker. */
+export const LONGEST_BODY = 65_000;
+
+export const oneIssue = { repo, issue_number: issueNumber };
+export const longText = text(LONGEST_BODY).meta({ verbatim: true });
+export const names = z.array(text(50), "takes a list of up to 50 names").max(50).optional();
+export const requestId = text(LIMITS.name).optional();
+export const issueFields = {
+  priority: oneOf(PRIORITIES).optional(),
+  type: text(40).optional().describe("bug, feature, docs, chore…"),
+  labels: names,
+  milestone: text(LIMITS.name).optional(),
+};
+
+export interface Located {
+  repo: MirrorRepo;
+  number: number;
+  issue: Issue;
+  key: string;
+}
+
+/** The issue, open or closed, if the caller may touch it. */
+export async function locate(
+  input: { repo: string; issue_number: number },
+  context: Context,
+): Promise<Outcome<Located>> {
+  const named = await context.directory.resolve(input.repo, context.caller.scopes);
+  if (!named.ok) return named;
+  const found = await lookUpIssue(named.repo, input.issue_number, context);
+  return found.ok
+    ? { ...found, repo: named.repo, number: input.issue_number, key: issueKey(named.repo.id, input.issue_number) }
+    : found;
+}
+
+/** Another issue, named by its number in the same repo or in full. */
+export async function locateOther(
+  field: string,
+  reference: string,
+  home: MirrorRepo,
+  context: Context,
+): Promise<Outcome<Located>> {
+  const other = parseIssueReference(reference);
+  if (!other) return invalid(field, "takes an issue's number, owner/repo#42 or its URL.");
+  return locate({ repo: other.repo ?? home.name, issue_number: other.number }, context);
+}
+
+/** Makes a write that could double happen once, however often it is asked for. */
+export function writeOnce(
+  operation: string,
+  input: Record<string, unknown> & { request_id?: string },
+  context: Context,
+  steps: Pick<SingleWrite, "objection" | "write">,
+): Promise<Reply> {
+  const { request_id, force: _, repo: repoName, issue_number, agent_id, ...content } = input;
+  const scope = [operation, context.caller.key, agent_id, context.mirror.named(`${repoName}`)?.id, issue_number];
+  return context.singleWrites.run({ scope, requestId: request_id, callId: context.id, content, ...steps });
+}
+
+/** An issue as a write has left it. */
+export function showWritten(
+  repo: MirrorRepo,
+  issue: Issue,
+  { queue }: Context,
+  ...warnings: (string | false | undefined)[]
+): Success {
+  const entry = queue.entry(issueKey(repo.id, issue.number));
+  const { number, state, url, milestone } = issue;
+  const standing = { priority: entry?.priority, not_ready: entry?.notReady };
+  return {
+    ok: true,
+    issue: `${repo.name}#${number}`,
+    repo: repo.name,
+    issue_number: number,
+    title: titleOf(issue),
+    state,
+    url,
+    labels: labelsOf(issue),
+    milestone,
+    ...standing,
+    warnings: warningsOf(...warnings),
+  };
+}
+
+export function droppedWarning(wanted: string[], got: string[]): string | undefined {
+  const dropped = wanted.filter((name) => !includesName(got, name));
+  return dropped.length > 0
+    ? `GitHub dropped ${dropped.join(", ")}. The token, or that assignee, lacks push access.`
+    : undefined;
+}

@@ -1,0 +1,20 @@
+import type { Operation } from "../operation.ts";
+import { bulkUpdateIssues, triageLabels } from "./bulk.ts";
+import { closeIssue } from "./close.ts";
+import { createIssue } from "./create.ts";
+import { linkIssues } from "./link.ts";
+import { getPrStatus } from "./pull-status.ts";
+import { searchIssues } from "./search.ts";
+import { commentOnIssue, updateIssue } from "./update.ts";
+
+export const BACKLOG_OPERATIONS: readonly Operation[] = [
+  searchIssues,
+  createIssue,
+  updateIssue,
+  commentOnIssue,
+  closeIssue,
+  bulkUpdateIssues,
+  linkIssues,
+  triageLabels,
+  getPrStatus,
+];

@@ -1,0 +1,60 @@
+import { normalType, typeOf } from "../../queue/label-rules.ts";
+import { priorityLabel, prioritySetBy, typeLabel } from "../../queue/label-spelling.ts";
+import type { MirrorRepo } from "../../queue/mirror.ts";
+import { priorityOverrides } from "../../queue/ranking.ts";
+import { changedSet } from "../../sources/issue-writer.ts";
+import type { Priority } from "../../types.ts";
+import { includesName, sameName } from "../../util/names.ts";
+import type { Context } from "../operation.ts";
+
+export interface LabelWishes {
+  priority?: Priority;
+  type?: string;
+  add?: string[];
+  remove?: string[];
+}
+
+/** Turns what a caller asks for into the repo's own labels. */
+export interface Labeller {
+  /** The labels that an issue should have. A new priority or type takes the place of the old. */
+  apply(labels: string[], wishes: LabelWishes): string[];
+  /** Creates those that the repo lacks. */
+  provide(labels: string[]): Promise<void>;
+}
+
+export async function labellerFor(repo: MirrorRepo, { source, settings }: Context): Promise<Labeller> {
+  const known = await source.writer.listLabels(repo);
+  const overrides = priorityOverrides(repo, settings);
+  return {
+    apply(labels, { priority, type, add = [], remove = [] }) {
+      const spelt = changedSet(labels, { add, remove }).map(
+        (label) => known.find((own) => sameName(own, label)) ?? label,
+      );
+      const ranked = priority
+        ? replacing(
+            spelt,
+            (label) => prioritySetBy(label, overrides),
+            priority,
+            priorityLabel(priority, known, overrides),
+          )
+        : spelt;
+      return type === undefined ? ranked : replacing(ranked, typeOf, normalType(type), typeLabel(type, known));
+    },
+    async provide(labels) {
+      for (const label of labels.filter((each) => !includesName(known, each))) {
+        await source.writer.createLabel(repo, label);
+        known.push(label);
+      }
+    },
+  };
+}
+
+function replacing(
+  labels: string[],
+  readingOf: (label: string) => string | undefined,
+  wanted: string,
+  label: string,
+): string[] {
+  const kept = labels.filter((each) => (readingOf(each) ?? wanted) === wanted);
+  return kept.some((each) => readingOf(each) === wanted) ? kept : [...kept, label];
+}

@@ -1,0 +1,101 @@
+import { z } from "zod";
+import type { Graph } from "../../queue/graph.ts";
+import { PARENT_PHRASE } from "../../queue/links.ts";
+import type { NativeLink } from "../../sources/issue-writer.ts";
+import { withLine } from "../../util/body-edits.ts";
+import { refuse } from "../../util/refusal.ts";
+import { flag, LIMITS, oneOf, text } from "../fields.ts";
+import { invalid } from "../input.ts";
+import type { Context } from "../operation.ts";
+import { defineOperation } from "../operation.ts";
+import { nameOfKey } from "../relations.ts";
+import type { Located } from "./common.ts";
+import { locate, locateOther, oneIssue, showWritten } from "./common.ts";
+
+type Relation = NativeLink | "related_to";
+type Place = Pick<Located, "repo" | "number">;
+
+/** How a link is written in a body, where the source has no link of that kind. */
+const PHRASES: Record<Relation, string> = { depends_on: "Blocked by", parent: PARENT_PHRASE, related_to: "Related to" };
+
+export const linkIssues = defineOperation({
+  name: "link_issues",
+  toolset: "backlog",
+  description:
+    "Adds or removes a link: this issue depends_on, is related_to, or has as its parent the target. A cycle is refused.",
+  effect: "ends",
+  route: { method: "POST", path: "/api/issues/:owner/:repo/:number/links" },
+  command: { words: ["issue", "relation", "target"] },
+  input: z.object({
+    ...oneIssue,
+    relation: oneOf(["depends_on", "related_to", "parent"]),
+    target: text(LIMITS.url).describe("An issue's number or owner/repo#n"),
+    remove: flag,
+  }),
+  async handler({ relation, target, remove = false, ...input }, context) {
+    const from = await locate(input, context);
+    if (!from.ok) return from;
+    const to = await locateOther("target", target, from.repo, context);
+    if (!to.ok) return to;
+    if (relation === "related_to" && from.key === to.key) return invalid("target", "is the issue itself.");
+
+    // One at a time, or two links that are each harmless could close a cycle together.
+    return context.editor.turns.run("links", async () => {
+      const path = (): string[] | undefined =>
+        relation === "related_to" ? undefined : pathBetween(context.queue.graph, relation, to.key, from.key);
+      const cycle = remove ? undefined : path()?.map((key) => nameOfKey(key, context));
+      if (cycle)
+        return refuse(
+          "dependency_cycle",
+          `That would close a cycle: ${[cycle.at(-1), ...cycle].slice(0, 20).join(" -> ")}.`,
+          { path: [cycle.at(-1), ...cycle].slice(0, 100) },
+        );
+      await setLink(relation, from, to, !remove, context);
+      const remains =
+        remove &&
+        relation === "depends_on" &&
+        context.queue.graph.get(from.key)?.blockers.some((blocker) => blocker.target.key === to.key);
+      return showWritten(
+        from.repo,
+        from.repo.issues.get(from.number) ?? from.issue,
+        context,
+        remains && "One of the two bodies still states that dependency. Remove it with update_issue.",
+      );
+    });
+  },
+});
+
+export async function setLink(
+  relation: Relation,
+  from: Place,
+  to: Place,
+  present: boolean,
+  { source, editor, reader }: Context,
+): Promise<void> {
+  const inBody = (own: Place, other: Place): Promise<unknown> =>
+    editor.edit(own.repo, own.number, ({ body }) => {
+      const edited = withLine(
+        body,
+        `${PHRASES[relation]} ${own.repo === other.repo ? "" : other.repo.name}#${other.number}`,
+        present,
+      );
+      return edited === body ? undefined : { body: edited };
+    });
+  const isNative = relation !== "related_to" && (await source.writer.link(relation, from, to, present));
+  if (!isNative || !present) await inBody(from, to);
+  if (relation === "related_to") await inBody(to, from);
+  if (isNative) await Promise.all([from, to].map(({ repo: home, number }) => reader.readAfresh(home, number)));
+}
+
+/** The shortest chain of such links from one issue to another, both included. */
+function pathBetween(graph: Graph, relation: NativeLink, start: string, goal: string): string[] | undefined {
+  const cameFrom = new Map<string, string | undefined>([[start, undefined]]);
+  for (const key of cameFrom.keys()) {
+    const { blockers = [], parent } = graph.get(key) ?? {};
+    const next = relation === "parent" ? [parent?.key ?? []].flat() : blockers.map(({ target }) => target.key);
+    for (const other of next) if (!cameFrom.has(other)) cameFrom.set(other, key);
+  }
+  const path: string[] = [];
+  for (let key = cameFrom.has(goal) ? goal : undefined; key !== undefined; key = cameFrom.get(key)) path.unshift(key);
+  return path.length > 0 ? path : undefined;
+}

@@ -1,0 +1,119 @@
+import { z } from "zod";
+import { normalType } from "../../queue/label-rules.ts";
+import type { Once } from "../../sources/issue-writer.ts";
+import { setChange } from "../../sources/issue-writer.ts";
+import type { Issue } from "../../types.ts";
+import { keepingHidden, withSection } from "../../util/body-edits.ts";
+import { sameName } from "../../util/names.ts";
+import type { Reply } from "../../util/refusal.ts";
+import { flag, LIMITS, text } from "../fields.ts";
+import { invalid } from "../input.ts";
+import { refuseAbsent } from "../issue-lookup.ts";
+import { defineOperation } from "../operation.ts";
+import {
+  droppedWarning,
+  issueFields,
+  LONGEST_BODY,
+  locate,
+  longText,
+  names,
+  oneIssue,
+  requestId,
+  showWritten,
+  writeOnce,
+} from "./common.ts";
+import { labellerFor } from "./labelling.ts";
+
+export const updateIssue = defineOperation({
+  name: "update_issue",
+  toolset: "backlog",
+  description:
+    "Edits an issue. labels and assignees replace the set. With section, body replaces only that ## section.",
+  effect: "ends",
+  route: { method: "PATCH", path: "/api/issues/:owner/:repo/:number" },
+  command: { words: ["issue"] },
+  input: z.object({
+    ...oneIssue,
+    title: text(256).optional(),
+    body: z
+      .string(`takes text of up to ${LONGEST_BODY} characters`)
+      .max(LONGEST_BODY)
+      .meta({ verbatim: true })
+      .optional(),
+    section: text(LIMITS.name)
+      .regex(/^[^\r\n]+$/)
+      .optional(),
+    ...issueFields,
+    add_labels: names,
+    remove_labels: names,
+    assignees: names,
+    clear_milestone: flag,
+  }),
+  async handler(input, context) {
+    const { title, body, section, priority, type, add_labels: add, remove_labels: remove, assignees } = input;
+    if (section !== undefined && body === undefined) return invalid("body", "is required with section.");
+    const touchesLabels = [priority, type, input.labels, add, remove].some((wish) => wish !== undefined);
+    const milestone = input.clear_milestone ? null : input.milestone;
+    if (!touchesLabels && [title, body, assignees, milestone].every((wish) => wish === undefined))
+      return invalid("arguments", "name nothing to change.");
+    const found = await locate(input, context);
+    if (!found.ok) return found;
+
+    const labeller = touchesLabels ? await labellerFor(found.repo, context) : undefined;
+    function labelsFor({ labels: own }: Issue): string[] {
+      const claimLabel = own.filter((label) => sameName(label, context.settings.CLAIM_LABEL));
+      return (
+        labeller?.apply(input.labels ? [...input.labels, ...claimLabel] : own, { priority, type, add, remove }) ?? own
+      );
+    }
+    const added = setChange(found.issue.labels, labelsFor(found.issue)).add;
+    await labeller?.provide(added);
+
+    const read = await context.editor.edit(found.repo, found.number, (issue) => ({
+      title,
+      milestone,
+      body:
+        body === undefined
+          ? undefined
+          : section === undefined
+            ? keepingHidden(issue.body, body)
+            : withSection(issue.body, section, body),
+      labels: labeller && setChange(issue.labels, labelsFor(issue)),
+      assignees: assignees && setChange(issue.assignees, assignees),
+      // An issue's own type would go on saying otherwise.
+      type:
+        type !== undefined && issue.type !== undefined && normalType(issue.type) !== normalType(type)
+          ? null
+          : undefined,
+    }));
+    if (read.kind !== "issue") return refuseAbsent(found.repo, found.number, read);
+    const { issue } = read;
+    return showWritten(
+      found.repo,
+      issue,
+      context,
+      droppedWarning([...added, ...(assignees ?? [])], [...issue.labels, ...issue.assignees]),
+      priority && issue.priority_field !== undefined && "Its Priority field outranks any label. Change that on GitHub.",
+      context.queue.entry(found.key)?.notReady === "parked" && "It stays parked until an admin calls unpark_issue.",
+    );
+  },
+});
+
+export const commentOnIssue = defineOperation({
+  name: "comment_on_issue",
+  toolset: "backlog",
+  description: "Posts a comment on an issue.",
+  effect: "writes",
+  route: { method: "POST", path: "/api/issues/:owner/:repo/:number/comments", created: () => true },
+  command: { words: ["issue", "body"] },
+  input: z.object({ ...oneIssue, body: longText, request_id: requestId }),
+  async handler(input, context) {
+    const found = await locate(input, context);
+    if (!found.ok) return found;
+    const write = async (once: Once): Promise<Reply> => ({
+      ok: true,
+      ...(await context.source.writer.addComment(found.repo, found.number, input.body, once)),
+    });
+    return writeOnce("comment_on_issue", input, context, { write });
+  },
+});

@@ -1,0 +1,6 @@
+import type { Operation } from "../operation.ts";
+import { getBoard } from "./columns.ts";
+import { getBoardAgents } from "./holders.ts";
+import { getBoardCard } from "./timeline.ts";
+
+export const BOARD_OPERATIONS: readonly Operation[] = [getBoard, getBoardAgents, getBoardCard];

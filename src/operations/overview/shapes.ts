@@ -1,0 +1,78 @@
+// The board's replies. The page parses them with these schemas, and the daemon imports only their types.
+import * as z from "zod/mini";
+
+const text = z.optional(z.string());
+
+export const claimShape = z.object({
+  claim_id: z.string(),
+  agent_id: z.string(),
+  status: z.string(),
+  claimed_at: z.string(),
+  last_updated: z.string(),
+  pr_url: text,
+  attention: z.optional(z.array(z.string())),
+});
+
+const cardShape = z.object({
+  repo: z.string(),
+  issue_number: z.number(),
+  title: z.string(),
+  labels: z.array(z.string()),
+  priority: text,
+  created_at: text,
+  phase: text,
+  not_ready: text,
+  blocked_by: z.optional(z.array(z.string())),
+  /** How many releases count towards parking. */
+  attempts: z.optional(z.number()),
+  claim: z.optional(z.extend(claimShape, { stale_at: text, may_release: z.boolean() })),
+});
+export type Card = z.infer<typeof cardShape>;
+
+const columnShape = z.object({
+  total: z.number(),
+  /** There may be more than `total`, further back than was looked. */
+  total_is_partial: z.optional(z.boolean()),
+  cards: z.array(cardShape),
+});
+export type Column = z.infer<typeof columnShape>;
+
+const names = z.array(z.string());
+
+export const boardShape = z.object({
+  now: z.string(),
+  role: z.string(),
+  /** Why the mirror is not the whole picture yet. */
+  incomplete: text,
+  columns: z.object({
+    ready: columnShape,
+    claimed: columnShape,
+    in_progress: columnShape,
+    in_review: columnShape,
+    done: columnShape,
+    not_ready: columnShape,
+  }),
+  reasons: z.record(z.string(), z.number()),
+  stale: z.number(),
+  needs_attention: z.number(),
+  choices: z.object({ repo: names, agent: names, label: names, type: names }),
+});
+export type Board = z.infer<typeof boardShape>;
+export type ColumnName = keyof Board["columns"];
+
+export const holdersShape = z.object({
+  total: z.number(),
+  agents: z.array(z.object({ agent_id: z.string(), last_updated: z.string(), holding: columnShape })),
+});
+export type Holders = z.infer<typeof holdersShape>;
+
+export const timelineShape = z.object({
+  card: z.optional(cardShape),
+  claims: z.array(
+    z.extend(claimShape, {
+      status_history: z.array(z.object({ status: z.string(), timestamp: z.string(), note: text })),
+    }),
+  ),
+  total_claims: z.number(),
+});
+export type Timeline = z.infer<typeof timelineShape>;

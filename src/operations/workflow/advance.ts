@@ -1,0 +1,188 @@
+import { z } from "zod";
+import type { Claim } from "../../claims/claim.ts";
+import { hasEnded, workStatus } from "../../claims/claim.ts";
+import type { StatusUpdate } from "../../claims/claim-manager.ts";
+import { claimEnded } from "../../claims/claim-manager.ts";
+import { bodyLinks } from "../../queue/body-links.ts";
+import { slugOf } from "../../sources/markdown/file-names.ts";
+import { withLine } from "../../util/body-edits.ts";
+import type { Reply } from "../../util/refusal.ts";
+import { refuse } from "../../util/refusal.ts";
+import type { Move } from "../../workflow/moves.ts";
+import { nextPhases, planMove } from "../../workflow/moves.ts";
+import { phaseOf, phasesTable } from "../../workflow/records.ts";
+import { askerOf } from "../auditing.ts";
+import { longText, requestId } from "../backlog/common.ts";
+import { changeable, claimById } from "../claim-lookup.ts";
+import { agentId, claimId, flag, LIMITS, oneOf, text } from "../fields.ts";
+import { spelling } from "../forgiving.ts";
+import type { Context } from "../operation.ts";
+import { defineOperation } from "../operation.ts";
+import { pullNamed } from "../pull-reports.ts";
+import { warningsOf } from "../warnings.ts";
+import { artifactsOf, showPhase, showStatus } from "./present.ts";
+import type { Subject } from "./subject.ts";
+import { subjectFields, subjectOf } from "./subject.ts";
+
+const MOVES_KEPT = 50;
+const BRANCH = /^(?!.*(\.\.|\/\.|\/\/|\.lock$|[./]$))\w[\w./-]*$/;
+
+const advanceInput = z.object({
+  claim_id: claimId,
+  phase: text(50).optional().describe("Default: the next"),
+  justification: text(LIMITS.note).optional().describe("For skipping a phase"),
+  tests_passed: flag,
+  verdict: oneOf(["ready", "blocked"]).optional(),
+  branch: z.string("takes a git branch name").max(LIMITS.name).regex(BRANCH).optional(),
+  pr_title: text(256).optional(),
+  pr_body: longText.optional(),
+  pr_url: text(LIMITS.url).optional().describe("If you opened it yourself"),
+  note: text(LIMITS.note).optional(),
+  agent_id: agentId.optional(),
+  request_id: requestId,
+});
+type Advance = z.infer<typeof advanceInput>;
+
+export const advanceWorkflow = defineOperation({
+  name: "advance_workflow",
+  toolset: "workflow",
+  description:
+    "Moves your claimed issue to its next phase, or the one named, and is a heartbeat. The branch phase creates the branch, and pr opens the pull request. gate_failed says what is missing.",
+  effect: "writes",
+  route: { method: "POST", path: "/api/claims/:claim_id/advance" },
+  command: { words: ["claim_id", "phase"] },
+  input: advanceInput,
+  async handler(input, context) {
+    const subject = await subjectOf(input, context);
+    return subject.ok
+      ? context.editor.turns.run(`phase of ${subject.key}`, () => advance(subject, input, context))
+      : subject;
+  },
+});
+
+async function advance(subject: Subject, input: Advance, context: Context): Promise<Reply> {
+  const { store, claims, workflows } = context;
+  const found = changeable(await claimById(input.claim_id, context), input.agent_id, context);
+  if (!found.ok) return found;
+  const { claim } = found;
+  if (hasEnded(claim)) return claimEnded(claim);
+
+  const workflow = workflows.of(subject.repo.name);
+  const progress = store.state.row(phasesTable, subject.key);
+  const from = phaseOf(workflow, progress?.phase);
+  const wanted =
+    input.phase && (workflow.phases.find(({ id }) => spelling(id) === spelling(input.phase ?? ""))?.id ?? input.phase);
+  const request = input.request_id ?? context.id;
+  const last_request = request && `${claim.claim_id} ${request}`;
+  const isRepeat = wanted === from || (last_request !== undefined && last_request === progress?.last_request);
+  if (isRepeat) return report(claim, subject, { note: input.note }, context);
+
+  const move = planMove(workflow, from, wanted, { ...input, artifacts: artifactsOf(subject.key, context) });
+  if (!move) {
+    const allowed = [
+      ...nextPhases(workflow, from),
+      ...workflow.phases.filter((phase) => phase.from_anywhere && phase.id !== from).map(({ id }) => id),
+    ];
+    return refuse("gate_failed", `${from} leads to ${allowed.join(" or ") || "no other phase"}.`, {
+      phase: from,
+      allowed,
+      missing: [],
+    });
+  }
+  const branch =
+    input.branch ??
+    progress?.branch ??
+    (move.to.action === "create_branch"
+      ? `${claim.issue_number}-${slugOf(claim.issue_title).slice(0, 40).replace(/-$/, "")}`
+      : undefined);
+  const missing = [...move.missing, ...missingForAction(move, { ...input, branch }, context)];
+  if (missing.length > 0)
+    return refuse("gate_failed", `Going from ${from} to ${move.to.id} needs: ${missing.join(", ")}.`, {
+      phase: from,
+      missing,
+    });
+
+  const outcome = await act(move, subject, { ...input, branch }, claim, context);
+  const { justification, verdict } = input;
+  const made = {
+    phase: move.to.id,
+    agent_id: claim.agent_id,
+    timestamp: claims.timestamp(),
+    skipped: move.skipped.length > 0 ? move.skipped : undefined,
+    justification,
+    verdict,
+  };
+  const moves = [...(progress?.moves ?? []), made].slice(-MOVES_KEPT);
+  const row = phasesTable.put(subject.key, {
+    phase: move.to.id,
+    branch,
+    moves,
+    last_request,
+    finished_by: move.finishes ? claim.claim_id : progress?.finished_by,
+  });
+  return report(claim, subject, { ...outcome, note: input.note, alongside: [row] }, context);
+}
+
+function missingForAction({ to }: Move, { branch, pr_url }: Advance, { source }: Context): string[] {
+  if (to.action !== "open_pull_request" || pr_url !== undefined) return [];
+  return !source.writer.code ? ["pr_url"] : branch === undefined ? ["branch"] : [];
+}
+
+type News = Pick<StatusUpdate, "note" | "prUrl" | "pull" | "alongside"> & { warning?: string };
+
+/** Does at the source what entering the phase calls for. Doing it again does no harm. */
+async function act(
+  { to }: Move,
+  { repo: home, number }: Subject,
+  input: Advance,
+  claim: Claim,
+  context: Context,
+): Promise<News> {
+  const { code } = context.source.writer;
+  const { branch = "", pr_url, pr_title: title = claim.issue_title, pr_body = "" } = input;
+  if (to.action === "create_branch") {
+    await code?.createBranch(home, branch);
+    return { warning: code ? undefined : "A folder has no branches to create. Create it with git." };
+  }
+  if (to.action !== "open_pull_request") return {};
+  if (pr_url !== undefined || !code) return { prUrl: pr_url, pull: pullNamed(pr_url ?? "", claim, context) };
+  const body = bodyLinks(pr_body).closes.includes(`#${number}`)
+    ? pr_body
+    : withLine(pr_body, `Closes #${number}`, true);
+  const pull = await code.openPull(home, { title, body, branch });
+  return { prUrl: pull.url, pull: { repo_id: home.id, number: pull.number, state: "open" } };
+}
+
+/** The claim's heartbeat, stored together with the move, so that a claim that has ended meanwhile moves nothing. */
+async function report(claim: Claim, subject: Subject, { warning, ...news }: News, context: Context): Promise<Reply> {
+  const { claims } = context;
+  const { by } = askerOf(context);
+  const work = workStatus(claim) === "claimed" ? "in_progress" : workStatus(claim);
+  const status = news.prUrl !== undefined && work === "in_progress" ? "pr_submitted" : work;
+  if (status === "pr_submitted" && workStatus(claim) === "claimed")
+    await claims.update(claim, { status: "in_progress", by });
+  const updated = await claims.update(claim, { status, by, ...news });
+  return updated.ok
+    ? {
+        ...showPhase(subject, context),
+        status: updated.claim.status,
+        pr_url: updated.claim.pr_url,
+        warnings: warningsOf(warning),
+      }
+    : updated;
+}
+
+export const getWorkflowStatus = defineOperation({
+  name: "get_workflow_status",
+  toolset: "workflow",
+  description:
+    "Shows an issue's phase, its next moves and what they need, and its artifacts. Give claim_id, or repo and issue_number.",
+  effect: "reads",
+  route: { method: "GET", path: "/api/issues/:owner/:repo/:number/workflow" },
+  command: { words: ["issue"] },
+  input: z.object(subjectFields),
+  async handler(input, context) {
+    const subject = await subjectOf(input, context);
+    return subject.ok ? showStatus(subject, context) : subject;
+  },
+});

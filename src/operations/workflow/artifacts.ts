@@ -1,0 +1,235 @@
+import { z } from "zod";
+import { wantsSmallReplies } from "../../access/caller.ts";
+import type { Change } from "../../claims/change.ts";
+import type { Once } from "../../sources/issue-writer.ts";
+import { splitIssueKey } from "../../types.ts";
+import { cutText } from "../../util/cut-text.ts";
+import { sameName } from "../../util/names.ts";
+import type { Outcome, Reply } from "../../util/refusal.ts";
+import { refuse } from "../../util/refusal.ts";
+import { artifactKinds } from "../../workflow/moves.ts";
+import type { Artifact } from "../../workflow/records.ts";
+import { artifactsTable, artifactTexts, textKey, uncoveredTopics } from "../../workflow/records.ts";
+import { LONGEST_BODY, longText, requestId, writeOnce } from "../backlog/common.ts";
+import { agentId, flag, paging, repo, text } from "../fields.ts";
+import { spelling } from "../forgiving.ts";
+import { invalid } from "../input.ts";
+import type { Context } from "../operation.ts";
+import { defineOperation } from "../operation.ts";
+import { decodeCursor, encodeCursor, page } from "../paging.ts";
+import { artifactsOf } from "./present.ts";
+import type { Subject } from "./subject.ts";
+import { refuseOutsider, subjectFields, subjectOf } from "./subject.ts";
+
+const MOST_ARTIFACTS = 100;
+const SMALL_TEXT_CHARS = 16_000;
+const PATH_CHARACTER = "[\\w/\\\\-]";
+
+const kind = text(50);
+const name = text(100);
+const path = text(500);
+const changing = { ...subjectFields, agent_id: agentId.optional() };
+const ROUTE = "/api/issues/:owner/:repo/:number/artifacts";
+
+const isSame = (a: Artifact, b: Pick<Artifact, "kind" | "name">): boolean =>
+  a.kind === b.kind && sameName(a.name, b.name);
+
+/** Changes an issue's artifacts under its mutex, if the caller may. */
+function change(
+  subject: Subject,
+  input: z.infer<z.ZodObject<typeof changing>>,
+  context: Context,
+  plan: (all: Artifact[], holder?: string) => Outcome<{ all: Artifact[]; texts: Change[] }>,
+): Promise<Reply> {
+  return context.claims.withIssue(subject.key, async (held) => {
+    const planned = refuseOutsider(input, held, context) ?? plan(artifactsOf(subject.key, context), held?.agent_id);
+    if (!planned.ok) return planned;
+    const { all, texts } = planned;
+    await context.store.commit([
+      all.length > 0 ? artifactsTable.put(subject.key, all) : artifactsTable.delete(subject.key),
+      ...texts,
+    ]);
+    return { ok: true, repo: subject.repo.name, issue_number: subject.number };
+  });
+}
+
+export const putArtifact = defineOperation({
+  name: "put_artifact",
+  toolset: "workflow",
+  description:
+    "Keeps a text or a file path with an issue, for whoever works on it next. The same kind and name replaces it.",
+  effect: "ends",
+  route: { method: "POST", path: ROUTE },
+  command: { words: ["issue", "kind"] },
+  input: z.object({
+    ...changing,
+    kind: kind.describe("triage, research_topic, research, spec, plan, handoff, note, or what a gate names"),
+    name: name.optional(),
+    text: longText.optional(),
+    path: path.optional(),
+    covers: z
+      .array(name, "takes a list of up to 20 names")
+      .max(20)
+      .optional()
+      .describe("The research_topics that it answers"),
+    publish: flag.describe("Also post it as a comment"),
+    request_id: requestId,
+  }),
+  async handler(input, context) {
+    const { kind: givenKind, path: file, covers, publish } = input;
+    const kinds = artifactKinds(context.workflows.all);
+    const known = kinds.find((each) => spelling(each) === spelling(givenKind));
+    if (known === undefined) return invalid("kind", `takes one of ${kinds.join(", ")}.`);
+    // A topic's name may say it all.
+    const body = input.text ?? (known === "research_topic" && file === undefined ? input.name : undefined);
+    if ((body === undefined) === (file === undefined)) return invalid("text", "or path is required, and not both.");
+    const subject = await subjectOf(input, context);
+    if (!subject.ok) return subject;
+    const identity = { kind: known, name: input.name ?? known };
+
+    const stored = await change(subject, input, context, (all, holder) => {
+      const others = all.filter((each) => !isSame(each, identity));
+      if (others.length >= MOST_ARTIFACTS)
+        return refuse("too_large", `An issue may have ${MOST_ARTIFACTS} artifacts. Remove one first.`);
+      const artifact = {
+        ...identity,
+        path: file,
+        covers,
+        agent_id: holder ?? input.agent_id,
+        updated_at: context.claims.timestamp(),
+      };
+      const key = textKey(subject.key, identity);
+      return {
+        ok: true,
+        all: [...others, artifact],
+        texts: [body === undefined ? artifactTexts.delete(key) : artifactTexts.put(key, body)],
+      };
+    });
+    if (!stored.ok || !publish) return stored.ok ? { ...stored, ...identity } : stored;
+
+    const comment = `### ${identity.name === known ? known : `${known}: ${identity.name}`}\n\n${body ?? `\`${file}\``}`;
+    const write = async (once: Once): Promise<Reply> => ({
+      ...stored,
+      ...identity,
+      ...(await context.source.writer.addComment(subject.repo, subject.number, comment, once)),
+    });
+    return writeOnce(
+      "put_artifact",
+      { repo: subject.repo.name, issue_number: subject.number, request_id: input.request_id, comment },
+      context,
+      { write },
+    );
+  },
+});
+
+export const getArtifacts = defineOperation({
+  name: "get_artifacts",
+  toolset: "workflow",
+  description: "Lists an issue's artifacts, or with name reads one whole.",
+  effect: "reads",
+  route: { method: "GET", path: ROUTE },
+  command: { words: ["issue"] },
+  input: z.object({
+    ...subjectFields,
+    kind: kind.optional(),
+    name: name.optional(),
+    uncovered: flag.describe("Only research topics not yet covered"),
+    ...paging,
+  }),
+  async handler(input, context) {
+    const place = decodeCursor(z.number().int().min(0), input.cursor);
+    if (!place.ok) return place;
+    const subject = await subjectOf(input, context);
+    if (!subject.ok) return subject;
+    const all = artifactsOf(subject.key, context);
+    const ofKind = (input.uncovered ? uncoveredTopics(all) : all).filter(
+      (each) => spelling(each.kind) === spelling(input.kind ?? each.kind),
+    );
+    const offset = place.place ?? 0;
+    if (input.name === undefined) {
+      const { rows, next_cursor } = page(ofKind.entries().drop(offset), {
+        caller: context.caller,
+        limit: input.limit,
+        show: ([, each]) => each,
+        placeOf: ([at]) => at + 1,
+      });
+      return { ok: true, artifacts: rows, total: ofKind.length, next_cursor };
+    }
+
+    const artifact = ofKind.findLast((each) => sameName(each.name, input.name));
+    if (!artifact) return refuse("not_found", "There is no such artifact. Leave out name to list them.");
+    const rest = context.store.state.row(artifactTexts, textKey(subject.key, artifact))?.slice(offset);
+    const piece =
+      rest !== undefined && wantsSmallReplies(context.caller)
+        ? cutText(rest, SMALL_TEXT_CHARS, SMALL_TEXT_CHARS)
+        : rest;
+    return {
+      ok: true,
+      artifact: { ...artifact, text: piece },
+      next_cursor: piece && piece !== rest ? encodeCursor(offset + piece.length) : undefined,
+    };
+  },
+});
+
+export const removeArtifact = defineOperation({
+  name: "remove_artifact",
+  toolset: "workflow",
+  description: "Removes an artifact from an issue.",
+  effect: "ends",
+  route: { method: "DELETE", path: ROUTE },
+  command: { words: ["issue", "kind"] },
+  input: z.object({ ...changing, kind, name: name.optional() }),
+  async handler(input, context) {
+    const subject = await subjectOf(input, context);
+    if (!subject.ok) return subject;
+    const identity = { kind: input.kind.toLowerCase(), name: input.name ?? input.kind };
+    const removed = artifactsOf(subject.key, context).some((each) => isSame(each, identity));
+    const reply = await change(subject, input, context, (all) => ({
+      ok: true,
+      all: all.filter((each) => !isSame(each, identity)),
+      texts: [artifactTexts.delete(textKey(subject.key, identity))],
+    }));
+    return reply.ok ? { ...reply, removed } : reply;
+  },
+});
+
+export const moveArtifact = defineOperation({
+  name: "move_artifact",
+  toolset: "workflow",
+  description: "Updates a file's path in every artifact of a repo that refers to it. It moves no file.",
+  effect: "ends",
+  route: { method: "POST", path: "/api/repos/:owner/:repo/artifacts/move" },
+  command: { words: ["from", "to"] },
+  input: z.object({ repo, from: path, to: path }),
+  async handler({ repo: repoName, from, to }, context) {
+    const { directory, store, claims, caller } = context;
+    const named = await directory.resolve(repoName, caller.scopes);
+    if (!named.ok) return named;
+    // Whole paths only: docs/plan.md is not in old/docs/plan.md or docs/plan.md.bak.
+    const mention = new RegExp(`(?<!${PATH_CHARACTER})${RegExp.escape(from)}(?!\\.?${PATH_CHARACTER})`, "g");
+    let updated = 0;
+    for (const key of store.state.keys(artifactsTable).filter((each) => splitIssueKey(each).repoId === named.repo.id)) {
+      await claims.withIssue(key, async () => {
+        const all = artifactsOf(key, context);
+        const texts = all.flatMap((artifact) => {
+          const before = store.state.row(artifactTexts, textKey(key, artifact));
+          const after = before?.replace(mention, () => to);
+          return after === undefined || after === before || after.length > 2 * LONGEST_BODY
+            ? []
+            : artifactTexts.put(textKey(key, artifact), after);
+        });
+        const count = texts.length + all.filter((artifact) => artifact.path === from).length;
+        if (count > 0)
+          await store.commit([
+            artifactsTable.put(
+              key,
+              all.map((artifact) => (artifact.path === from ? { ...artifact, path: to } : artifact)),
+            ),
+            ...texts,
+          ]);
+        updated += count;
+      });
+    }
+    return { ok: true, updated };
+  },
+});

@@ -1,0 +1,15 @@
+import type { Operation } from "../operation.ts";
+import { advanceWorkflow, getWorkflowStatus } from "./advance.ts";
+import { getArtifacts, moveArtifact, putArtifact, removeArtifact } from "./artifacts.ts";
+import { continueBatch, startBatch } from "./batches.ts";
+
+export const WORKFLOW_OPERATIONS: readonly Operation[] = [
+  advanceWorkflow,
+  getWorkflowStatus,
+  putArtifact,
+  getArtifacts,
+  removeArtifact,
+  moveArtifact,
+  startBatch,
+  continueBatch,
+];

@@ -1,0 +1,92 @@
+import type { Issue, Priority } from "../../types.ts";
+import { UserError } from "../../util/errors.ts";
+import { includesName, sameName } from "../../util/names.ts";
+import { typesOf } from "../entry.ts";
+import { normalType } from "../label-rules.ts";
+import { readPriority } from "../priority.ts";
+
+/** What a query is matched against. */
+export interface Searchable {
+  repoName: string;
+  issue: Issue;
+  priority: Priority;
+  /** Known only to a running daemon. */
+  standing?: string;
+}
+
+export type Test = (candidate: Searchable) => boolean;
+
+const ABSENCES: Record<string, Test> = {
+  label: ({ issue }) => issue.labels.length === 0,
+  assignee: ({ issue }) => issue.assignees.length === 0,
+  milestone: ({ issue }) => issue.milestone === undefined,
+  type: ({ issue }) => typesOf(issue).length === 0,
+  priority: ({ issue }) => readPriority(issue.labels).label === undefined && issue.priority_field === undefined,
+};
+
+const STATES: Record<string, Test> = {
+  open: ({ issue }) => issue.state === "open",
+  closed: ({ issue }) => issue.state === "closed",
+  all: () => true,
+  issue: () => true,
+  ready: ({ standing }) => standing === "ready",
+  claimed: ({ standing }) => standing === "claimed",
+  blocked: ({ standing }) => standing === "blocked",
+  parked: ({ standing }) => standing === "parked",
+};
+
+export function choose<Choice>(name: string, value: string, choices: Record<string, Choice>): Choice {
+  const choice = Object.hasOwn(choices, value) ? choices[value] : undefined;
+  if (choice !== undefined) return choice;
+  throw new UserError(`${name}: takes ${Object.keys(choices).join(", ")}, not "${value}"`);
+}
+
+function priorityTest(value: string): Test {
+  const { priority: wanted, label } = readPriority([`priority: ${value}`]);
+  if (label === undefined) throw new UserError(`priority: takes P0 to P4, or a word such as high, not "${value}"`);
+  return ({ priority }) => priority === wanted;
+}
+
+/** By name: makes the test for one lower-cased value. */
+export const QUALIFIERS = new Map<string, (value: string) => Test>([
+  ["is", (value) => choose("is", value, STATES)],
+  ["state", (value) => choose("state", value, STATES)],
+  ["no", (value) => choose("no", value, ABSENCES)],
+  [
+    "label",
+    (value) =>
+      ({ issue }) =>
+        includesName(issue.labels, value),
+  ],
+  [
+    "assignee",
+    (value) =>
+      ({ issue }) =>
+        value === "*" ? issue.assignees.length > 0 : includesName(issue.assignees, value),
+  ],
+  [
+    "author",
+    (value) =>
+      ({ issue }) =>
+        sameName(issue.author, value),
+  ],
+  [
+    "milestone",
+    (value) =>
+      ({ issue }) =>
+        sameName(issue.milestone, value),
+  ],
+  [
+    "type",
+    (value) =>
+      ({ issue }) =>
+        typesOf(issue).includes(normalType(value)),
+  ],
+  [
+    "repo",
+    (value) =>
+      ({ repoName }) =>
+        sameName(repoName, value),
+  ],
+  ["priority", priorityTest],
+]);

@@ -1,0 +1,82 @@
+import type { Issue, Repo } from "../types.ts";
+import { includesName, uniqueNames } from "../util/names.ts";
+import type { IssueRead } from "./issue-source.ts";
+
+/** The edits that callers ask for. As with `IssueSource`, a method throws `SourceError` and never retries a write. */
+export interface IssueWriter {
+  /** A working copy of a GitHub repo cannot give out numbers, so there the result is a draft's id. */
+  createIssue(repo: Repo, fields: NewIssue, once: Once): Promise<Issue | { draft_id: string }>;
+
+  /** Reports the issue as it then is. A source may drop what the token may not change. */
+  editIssue(repo: Repo, number: number, edit: IssueEdit): Promise<IssueRead>;
+
+  addComment(repo: Repo, number: number, body: string, once: Once): Promise<{ url?: string }>;
+
+  /** Makes or removes a link from `from` to `to`. Returns false if the source cannot hold such a link. */
+  link(kind: NativeLink, from: IssuePlace, to: IssuePlace, present: boolean): Promise<boolean>;
+
+  listLabels(repo: Repo): Promise<string[]>;
+  createLabel(repo: Repo, name: string): Promise<void>;
+
+  /** Where there are branches. Neither makes a second when there is one already. */
+  code?: {
+    createBranch(repo: Repo, name: string): Promise<void>;
+    openPull(
+      repo: Repo,
+      pull: { title: string; body: string; branch: string },
+    ): Promise<{ number: number; url: string }>;
+  };
+}
+
+export type NativeLink = "depends_on" | "parent";
+
+export interface IssuePlace {
+  repo: Repo;
+  number: number;
+}
+
+/** Makes a write that could double safe to try again. */
+export interface Once {
+  /** Letters, digits and hyphens. It is written with the text, where readers do not see it. */
+  marker: string;
+  /** When the first try began, if there was one. Then the marker is looked for before anything is written. */
+  triedAt?: string;
+}
+
+export interface NewIssue {
+  title: string;
+  body: string;
+  labels: string[];
+  assignees?: string[];
+  milestone?: string;
+  type?: string;
+}
+
+export interface IssueEdit {
+  title?: string;
+  body?: string;
+  /** Null clears it. */
+  milestone?: string | null;
+  type?: string | null;
+  state?: "open" | "closed";
+  state_reason?: string;
+  labels?: SetChange;
+  assignees?: SetChange;
+}
+
+/** Sets are changed, never replaced, so that what others have set meanwhile stays. */
+export interface SetChange {
+  add: string[];
+  remove: string[];
+}
+
+export function setChange(from: readonly string[], to: readonly string[]): SetChange {
+  return {
+    add: to.filter((name) => !includesName(from, name)),
+    remove: from.filter((name) => !includesName(to, name)),
+  };
+}
+
+export function changedSet(names: readonly string[], { add, remove }: SetChange): string[] {
+  return uniqueNames([...names.filter((name) => !includesName(remove, name)), ...add]);
+}

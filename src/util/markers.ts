@@ -1,0 +1,18 @@
+const MARKER = /(\r?\n){0,2}<!-- issuecommand:[\w-]{1,64} -->/g;
+
+/** GitHub has no idempotency key, so a write that could double carries a mark by which it can be found again. */
+export function withMarker(text: string, marker: string): string {
+  return `${text}\n\n${markOf(marker)}`;
+}
+
+export function hasMarker(text: string, marker: string): boolean {
+  return text.includes(markOf(marker));
+}
+
+export function withoutMarkers(text: string): string {
+  return text.includes("<!-- issuecommand:") ? text.replace(MARKER, "") : text;
+}
+
+function markOf(marker: string): string {
+  return `<!-- issuecommand:${marker} -->`;
+}

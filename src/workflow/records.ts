@@ -1,0 +1,82 @@
+import { z } from "zod";
+import { Table } from "../claims/change.ts";
+import type { Claim } from "../claims/claim.ts";
+import { keyOf } from "../claims/claim.ts";
+import type { Companion } from "../claims/claim-manager.ts";
+import type { State } from "../claims/state.ts";
+import { includesName } from "../util/names.ts";
+import type { Workflow } from "./definition.ts";
+
+const moveSchema = z.object({
+  phase: z.string(),
+  agent_id: z.string(),
+  timestamp: z.string(),
+  skipped: z.array(z.string()).optional(),
+  justification: z.string().optional(),
+  verdict: z.string().optional(),
+});
+
+const progressSchema = z.object({
+  phase: z.string(),
+  branch: z.string().optional(),
+  /** The latest moves, oldest first. */
+  moves: z.array(moveSchema),
+  /** The claim and request that made the last move, which a retry must not make again. */
+  last_request: z.string().optional(),
+  /** The last claim to finish a phase. Its release is a hand-over. */
+  finished_by: z.string().optional(),
+  hand_over: z.object({ agent_id: z.string(), reason: z.string().optional() }).optional(),
+});
+export type PhaseProgress = z.infer<typeof progressSchema>;
+
+const artifactSchema = z.object({
+  kind: z.string(),
+  name: z.string(),
+  /** Unset for a text, which is a row of its own. */
+  path: z.string().optional(),
+  /** The research topics that it answers. */
+  covers: z.array(z.string()).optional(),
+  agent_id: z.string().optional(),
+  updated_at: z.string(),
+});
+export type Artifact = z.infer<typeof artifactSchema>;
+
+/** These two are by issue key. An issue that nobody has advanced has no row. */
+export const phasesTable = new Table("phases", progressSchema);
+export const artifactsTable = new Table("artifacts", z.array(artifactSchema));
+export const artifactTexts = new Table("artifact_texts", z.string());
+
+export function textKey(issueKey: string, { kind, name }: Pick<Artifact, "kind" | "name">): string {
+  return JSON.stringify([issueKey, kind, name.toLowerCase()]);
+}
+
+/** An issue whose phase its repo's workflow does not have, since that was changed, starts again. */
+export function phaseOf({ phases }: Workflow, stored: string | undefined): string {
+  return (phases.find(({ id }) => id === stored) ?? phases[0])?.id ?? "";
+}
+
+/** A research artifact covers the topics that it lists, and the one of its own name. */
+export function uncoveredTopics(artifacts: Artifact[]): Artifact[] {
+  const covered = artifacts
+    .filter(({ kind }) => kind === "research")
+    .flatMap(({ name, covers = [] }) => [name, ...covers]);
+  return artifacts.filter(({ kind, name }) => kind === "research_topic" && !includesName(covered, name));
+}
+
+export function isHandOver(state: State, claim: Claim): boolean {
+  return claim.status === "released" && state.row(phasesTable, keyOf(claim))?.finished_by === claim.claim_id;
+}
+
+/** Keeps, for the next holder, why a claim that had finished its phase was released. */
+export function handOverCompanion(state: State): Companion {
+  return (claim) => {
+    const progress = isHandOver(state, claim) ? state.row(phasesTable, keyOf(claim)) : undefined;
+    if (!progress) return [];
+    return [
+      phasesTable.put(keyOf(claim), {
+        ...progress,
+        hand_over: { agent_id: claim.agent_id, reason: claim.status_history.at(-1)?.note },
+      }),
+    ];
+  };
+}
