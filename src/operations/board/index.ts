@@ -1,6 +1,0 @@
-import type { Operation } from "../operation.ts";
-import { getBoard } from "./columns.ts";
-import { getBoardAgents } from "./holders.ts";
-import { getBoardCard } from "./timeline.ts";
-
-export const BOARD_OPERATIONS: readonly Operation[] = [getBoard, getBoardAgents, getBoardCard];
