@@ -1,5 +1,6 @@
 import { cpus, totalmem } from "node:os";
 import { runCleanups } from "../tests/support/cleanup.ts";
+import { files } from "./measures/files.ts";
 import { history } from "./measures/history.ts";
 import { launch } from "./measures/launch.ts";
 import { bytes, quota } from "./measures/quota.ts";
@@ -7,7 +8,7 @@ import { readiness, scale, size } from "./measures/scale.ts";
 import { throughput } from "./measures/throughput.ts";
 import { watchers } from "./measures/watchers.ts";
 
-const MEASURES = { throughput, scale, size, readiness, history, launch, watchers, quota, bytes };
+const MEASURES = { throughput, scale, size, readiness, history, launch, watchers, quota, bytes, files };
 
 const wanted = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(MEASURES);
 const unknown = wanted.find((name) => !Object.hasOwn(MEASURES, name));

@@ -6,6 +6,7 @@ import { table } from "./output.ts";
 const OTHER_COMMANDS = [
   ["watch", "Prints claim events as they happen."],
   ["call <operation> [json]", "Runs any operation. With no name, lists them."],
+  ["files <command>", "Works on an .issues/ folder: pull, edit offline, push."],
   ["keys add|list|revoke", "Manages named keys."],
   ["setup <client>", "Adds IssueCommand to an MCP client's config."],
   ["skill install|print", "Teaches an agent the workflow."],

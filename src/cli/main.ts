@@ -16,10 +16,11 @@ const COMMANDS = new Map<string, () => Promise<Command>>([
   ["keys", async () => (await import("./keys.ts")).keysCommand],
   ["watch", async () => (await import("./watch.ts")).watchCommand],
   ["doctor", async () => (await import("./doctor/doctor.ts")).doctorCommand],
+  ["files", async () => (await import("./files/files-command.ts")).filesCommand],
   ["setup", async () => (await import("./setup/setup-command.ts")).setupCommand],
   ["skill", async () => (await import("./setup/skill-command.ts")).skillCommand],
 ]);
-const TAKE_A_VALUE = ["--env-file", "--agent", "--repo", "--role", "--repos"];
+const TAKE_A_VALUE = ["--env-file", "--agent", "--repo", "--role", "--repos", "--dir"];
 
 /** Runs a command line and returns its exit code. */
 export async function main(argv: string[], platform: Platform): Promise<number> {

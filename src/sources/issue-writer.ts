@@ -80,3 +80,16 @@ export function setChange(from: readonly string[], to: readonly string[]): SetCh
 export function changedSet(names: readonly string[], { add, remove }: SetChange): string[] {
   return uniqueNames([...names.filter((name) => !includesName(remove, name)), ...add]);
 }
+
+/** `known` is the repo's labels, and gains those that are created. */
+export async function createMissingLabels(
+  writer: IssueWriter,
+  repo: Repo,
+  known: string[],
+  labels: string[],
+): Promise<void> {
+  for (const label of labels.filter((each) => !includesName(known, each))) {
+    await writer.createLabel(repo, label);
+    known.push(label);
+  }
+}

@@ -49,7 +49,7 @@ test.each([
   ['error: "(SAVE10)"', [1]],
   ["coupon in:title", []],
 ])("%s", (text, numbers) => {
-  const { matches, order } = parseQuery(text, "me");
+  const { matches, order } = parseQuery(text, { login: "me" });
   expect(
     ISSUES.filter(matches)
       .sort(order)

@@ -9,9 +9,11 @@ import { messageOf, UserError } from "../../util/errors.ts";
 import { PACKAGE_ROOT } from "../../util/package-info.ts";
 import { printableLines } from "../../util/printable.ts";
 import { parseCommandLine } from "../command-line.ts";
+import { nearestFolder } from "../files/action.ts";
 import { print, printJson, styled } from "../output.ts";
 import type { Session } from "../session.ts";
 import { openSession } from "../session.ts";
+import { checkFolder } from "./check-folder.ts";
 import { checkGitHub } from "./check-github.ts";
 import type { Finding } from "./finding.ts";
 import { fine, problem } from "./finding.ts";
@@ -57,6 +59,9 @@ async function* examine(envFile: string | undefined, platform: Platform): AsyncG
     `All are valid.${unread ? " Only a daemon reads ./.env; to check it, add --env-file .env." : ""}`,
   );
 
+  const dir = settings.ISSUES_DIR ?? nearestFolder();
+  if (dir !== undefined) yield* await checkFolder(dir);
+
   const usesGitHub = settings.ISSUECOMMAND_URL === undefined && settings.ISSUES_DIR === undefined;
   const token = usesGitHub ? withGitHubToken(settings).GITHUB_TOKEN : undefined;
   if (token !== undefined) yield* checkGitHub(settings, token, platform.clock);
@@ -65,6 +70,9 @@ async function* examine(envFile: string | undefined, platform: Platform): AsyncG
     yield* checkHost(session);
   } catch (error) {
     if (!(error instanceof UserError)) throw error;
+    // A folder is worked on without a daemon too.
+    if (error instanceof NoSource && dir !== undefined)
+      return yield fine("source", `There is no token. To serve the folder, set ISSUES_DIR=${dir}.`);
     yield problem(
       error instanceof PortTaken ? "port" : error instanceof NoSource ? "source" : "state file",
       error.message,

@@ -2,9 +2,9 @@ import { normalType, typeOf } from "../../queue/label-rules.ts";
 import { priorityLabel, prioritySetBy, typeLabel } from "../../queue/label-spelling.ts";
 import type { MirrorRepo } from "../../queue/mirror.ts";
 import { priorityOverrides } from "../../queue/ranking.ts";
-import { changedSet } from "../../sources/issue-writer.ts";
+import { changedSet, createMissingLabels } from "../../sources/issue-writer.ts";
 import type { Priority } from "../../types.ts";
-import { includesName, sameName } from "../../util/names.ts";
+import { sameName } from "../../util/names.ts";
 import type { Context } from "../operation.ts";
 
 export interface LabelWishes {
@@ -40,12 +40,7 @@ export async function labellerFor(repo: MirrorRepo, { source, settings }: Contex
         : spelt;
       return type === undefined ? ranked : replacing(ranked, typeOf, normalType(type), typeLabel(type, known));
     },
-    async provide(labels) {
-      for (const label of labels.filter((each) => !includesName(known, each))) {
-        await source.writer.createLabel(repo, label);
-        known.push(label);
-      }
-    },
+    provide: (labels) => createMissingLabels(source.writer, repo, known, labels),
   };
 }
 

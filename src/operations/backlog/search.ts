@@ -35,7 +35,7 @@ export const searchIssues = defineOperation({
     if (!cursor.ok) return cursor;
     let query: Query;
     try {
-      query = parseQuery(input.query, mirror.login);
+      query = parseQuery(input.query, { login: mirror.login });
     } catch (error) {
       return invalid("query", `${messageOf(error)}.`);
     }

@@ -24,7 +24,10 @@ export interface Query {
 }
 
 /** Reads GitHub's issue search syntax, where AND binds tighter than OR. Throws `UserError` with what is wrong. */
-export function parseQuery(text: string, login?: string): Query {
+export function parseQuery(
+  text: string,
+  { login, withClosed = false }: { login?: string; withClosed?: boolean } = {},
+): Query {
   const all = text.replace(/[“”]/g, '"').match(TOKEN) ?? [];
   if (all.length > MOST_TERMS) throw new UserError(`has more than ${MOST_TERMS} terms`);
   const setting = (name: string): string | undefined =>
@@ -66,6 +69,7 @@ export function parseQuery(text: string, login?: string): Query {
   }
 
   const wantsClosed =
+    withClosed ||
     all.some((token) => /^(is|state):.*(closed|all)|^-(is|state):open/i.test(token)) ||
     /NOT (is|state):open/.test(text);
   const test = anyOf(0);

@@ -40,6 +40,8 @@ export interface IssuePayload {
   /** The present name of the repo that holds it. */
   repoName: string;
   isPullRequest: boolean;
+  /** How many native links it has, closed ones too, and what else the server knows of. An older one gives no counts. */
+  links: { blocked_by?: number; blocking?: number; hasParents: boolean; hasTypes: boolean };
   issue: Issue;
 }
 
@@ -60,7 +62,13 @@ export const issuePayload: z.ZodType<IssuePayload> = z
     user,
     author_association: association,
     parent_issue_url: optionalText,
-    issue_dependencies_summary: z.object({ blocked_by: z.number() }).nullish(),
+    issue_dependencies_summary: z
+      .object({
+        blocked_by: z.number(),
+        total_blocked_by: z.number().optional(),
+        total_blocking: z.number().optional(),
+      })
+      .nullish(),
     sub_issues_summary: z.object({ total: z.number(), completed: z.number() }).nullish(),
     issue_field_values: z.array(fieldValue).nullish().catch(undefined),
     html_url: z.string(),
@@ -72,6 +80,12 @@ export const issuePayload: z.ZodType<IssuePayload> = z
     id: raw.id,
     repoName: repoNameIn(raw.repository_url),
     isPullRequest: Boolean(raw.pull_request),
+    links: {
+      blocked_by: raw.issue_dependencies_summary?.total_blocked_by,
+      blocking: raw.issue_dependencies_summary?.total_blocking,
+      hasParents: Boolean(raw.sub_issues_summary),
+      hasTypes: raw.type !== undefined,
+    },
     issue: {
       number: raw.number,
       title: raw.title,

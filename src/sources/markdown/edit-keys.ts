@@ -6,7 +6,7 @@ import { type FileParts, findPair, IssueFileError, parseYaml, splitFile, valuesO
 
 export type KeyEdits = { [Key in keyof FrontMatter]?: NonNullable<FrontMatter[Key]> | null };
 
-/** Sets keys of the front matter. Every other byte of the file stays, or `IssueFileError` is thrown. */
+/** Sets keys of the front matter, and removes those that are null or empty. Every other byte of the file stays, or `IssueFileError` is thrown. */
 export function editKeys(bytes: Uint8Array, edits: KeyEdits): Uint8Array {
   const decoded = decodeText(bytes);
   const parts = splitFile(decoded.text);
@@ -21,16 +21,10 @@ export function editKeys(bytes: Uint8Array, edits: KeyEdits): Uint8Array {
   return Buffer.concat([encodeLike(decoded, parts.opening + yaml), bytes.subarray(head.length)]);
 }
 
-/** Replaces the body, in the file's own line endings and encoding, and between the blank lines that it had. */
-export function editBody(bytes: Uint8Array, text: string): Uint8Array {
-  const decoded = decodeText(bytes);
-  const { opening, yaml, closing, body } = splitFile(decoded.text);
-  const newline = /\r\n?|\n/.exec(opening)?.[0] ?? "\n";
-  const [before, after] =
-    body.trim() === "" ? [newline, newline] : [/^\s*[\r\n]/.exec(body)?.[0] ?? "", body.slice(body.trimEnd().length)];
-  return encodeLike(
-    decoded,
-    opening + yaml + closing.replace(/(?<![\r\n])$/, newline) + before + text.replace(/\r\n?|\n/g, newline) + after,
+/** gh-issue-sync leaves out a key with no value, except this one. */
+export function isEmptyKey(key: string, value: unknown): boolean {
+  return (
+    key !== "state_reason" && (value === undefined || value === null || (Array.isArray(value) && value.length === 0))
   );
 }
 
@@ -53,19 +47,26 @@ function setKey(parts: FileParts, key: string, value: unknown): string {
   const entry = yamlEntry(key, value);
   const text = entry.trimEnd().replaceAll("\n", newline);
 
+  const endOfLine = (at: number): number => at + (/^[^\r\n]*(\r\n?|\n)/.exec(yaml.slice(at))?.[0].length ?? 0);
+  const isRemoved = isEmptyKey(key, value);
+
   let edited: string;
   const pair = findPair(document, key);
-  if (pair) {
+  if (isRemoved) {
+    const [start, end] = pair ? spanOf(yaml, pair) : [];
+    edited = end === undefined ? yaml : yaml.slice(0, start) + yaml.slice(endOfLine(end));
+  } else if (pair) {
     const [start, end] = spanOf(yaml, pair);
     edited = yaml.slice(0, start + key.length) + text.slice(key.length) + yaml.slice(end);
   } else {
     const earlier = KEY_ORDER.slice(0, KEY_ORDER.indexOf(key)).flatMap((name) => findPair(document, name) ?? []);
     const end = Math.max(0, ...earlier.map((other) => spanOf(yaml, other)[1]));
-    const at = end === 0 ? 0 : end + (/^[^\r\n]*(\r\n?|\n)/.exec(yaml.slice(end))?.[0].length ?? 0);
+    const at = end === 0 ? 0 : endOfLine(end);
     edited = yaml.slice(0, at) + text + newline + yaml.slice(at);
   }
 
   const wanted = { ...valuesOf(document), ...valuesOf(parseYaml({ ...parts, yaml: entry })) };
+  if (isRemoved) delete wanted[key.toLowerCase()];
   if (!readsAs({ ...parts, yaml: edited }, wanted)) {
     throw new IssueFileError(
       `${key} cannot be set in place; give each key a line of its own, with no indent or anchor`,
@@ -91,7 +92,7 @@ function readsAs(parts: FileParts, wanted: Record<string, unknown>): boolean {
 
 const WINDOWS_1252 = new TextDecoder("windows-1252").decode(Uint8Array.from({ length: 256 }, (_, byte) => byte));
 
-function encodeLike({ encoding, bom }: DecodedText, text: string): Buffer {
+export function encodeLike({ encoding, bom }: DecodedText, text: string): Buffer {
   const marked = bom ? `\uFEFF${text}` : text;
   if (encoding === "utf-8") return Buffer.from(marked);
   if (encoding === "utf-16le") return Buffer.from(marked, "utf16le");

@@ -17,6 +17,8 @@ export class IssueFileError extends UserError {
 export interface IssueFile {
   frontMatter: FrontMatter;
   body: string;
+  /** As it was given to be written: only the empty line before it, its last line ending and an editor's CRLF are undone. */
+  exactBody: string;
   /** Set when the encoding had to be guessed, so that the text may be garbled. */
   doubt?: IssueFileError;
 }
@@ -35,7 +37,13 @@ export function parseIssueFile(bytes: Uint8Array): IssueFile {
   const parts = splitFile(decoded.text);
   const document = parseYaml(parts);
   const parsed = frontMatterSchema.safeParse(valuesOf(document));
-  if (parsed.success) return { frontMatter: parsed.data, body: plainText(parts.body), doubt: doubtAbout(decoded) };
+  if (parsed.success)
+    return {
+      frontMatter: parsed.data,
+      body: plainText(parts.body),
+      exactBody: exactBodyOf(parts),
+      doubt: doubtAbout(decoded),
+    };
 
   const [{ path, message } = { path: [], message: "is not valid" }] = parsed.error.issues;
   const [key, ...inner] = path;
@@ -49,6 +57,10 @@ export function parseIssueFile(bytes: Uint8Array): IssueFile {
 export function plainText(text: string): string {
   const lines = text.replace(/\r\n?/g, "\n").trimEnd();
   return lines.slice(lines.lastIndexOf("\n", lines.search(/\S/)) + 1);
+}
+
+function exactBodyOf({ opening, body }: FileParts): string {
+  return (opening.includes("\r") ? body.replace(/\r\n?/g, "\n") : body).replace(/^\n/, "").replace(/\n$/, "");
 }
 
 export function splitFile(text: string): FileParts {
@@ -85,7 +97,9 @@ export function parseYaml(parts: FileParts): Document {
 /** Keys match in any letter case. */
 export function findPair(document: Document, key: string): Pair | undefined {
   if (!isMap(document.contents)) return undefined;
-  return document.contents.items.findLast((pair) => isScalar(pair.key) && String(pair.key.value).toLowerCase() === key);
+  return document.contents.items.findLast(
+    (pair) => isScalar(pair.key) && String(pair.key.value).toLowerCase() === key.toLowerCase(),
+  );
 }
 
 /** Every key, known or not, in lower case. */

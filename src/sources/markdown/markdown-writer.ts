@@ -9,7 +9,9 @@ import type { IssueRead } from "../issue-source.ts";
 import { SourceError } from "../issue-source.ts";
 import type { IssuePlace, IssueWriter, SetChange } from "../issue-writer.ts";
 import { changedSet } from "../issue-writer.ts";
+import { editBody } from "./edit-body.ts";
 import type { KeyEdits } from "./edit-keys.ts";
+import { editKeys } from "./edit-keys.ts";
 import { issueFileName } from "./file-names.ts";
 import type { FolderIndex, Tracked } from "./folder-index.ts";
 import { describeRepeat } from "./folder-index.ts";
@@ -18,8 +20,8 @@ import { describeFault } from "./issue-entry.ts";
 import { IssueFileError } from "./issue-file.ts";
 import type { IssuesFolder } from "./issues-folder.ts";
 import { subfolder } from "./issues-folder.ts";
-import { moveIssue } from "./move-issue.ts";
 import { newIssueFile } from "./new-file.ts";
+import { rewriteFile } from "./rewrite-file.ts";
 import { writeWhole } from "./write-file.ts";
 
 /** What the writer needs of the source that serves the folder. */
@@ -52,7 +54,7 @@ export async function editFile(
   served: ServedFolder,
   number: number,
   { entry, files }: Tracked,
-  edits: KeyEdits & { body?: string },
+  { body, ...edits }: KeyEdits & { body?: string },
 ): Promise<void> {
   if (entry.problem && !entry.issue) throw new SourceError("invalid", entry.problem);
   if (files.length > 1) throw new SourceError("invalid", describeRepeat(files));
@@ -60,7 +62,10 @@ export async function editFile(
   await locked(
     served,
     (error) => describeFault(entry.file, error),
-    () => moveIssue(served.folder.root, entry.file, state, edits),
+    () =>
+      rewriteFile(served.folder.root, entry.file, { state }, (bytes) =>
+        body === undefined ? editKeys(bytes, edits) : editBody(editKeys(bytes, edits), body),
+      ),
   );
   await served.index.refresh(number);
 }

@@ -1,6 +1,6 @@
 import { randomBytes } from "node:crypto";
 import type { KeyEdits } from "./edit-keys.ts";
-import { yamlEntry } from "./edit-keys.ts";
+import { isEmptyKey, yamlEntry } from "./edit-keys.ts";
 import { KEY_ORDER } from "./front-matter.ts";
 
 /** Random, so that drafts made on two branches never collide. */
@@ -11,9 +11,7 @@ export function newDraftId(): string {
 /** A file as gh-issue-sync writes it: known keys in their order, and none that is empty. */
 export function newIssueFile(keys: KeyEdits, body: string): string {
   const values: Record<string, unknown> = { state_reason: null, ...keys };
-  const isEmpty = (value: unknown): boolean =>
-    value === undefined || value === null || (Array.isArray(value) && value.length === 0);
-  const written = KEY_ORDER.filter((key) => key === "state_reason" || !isEmpty(values[key])).map((key) =>
+  const written = KEY_ORDER.filter((key) => !isEmptyKey(key, values[key])).map((key) =>
     yamlEntry(key, values[key] ?? null),
   );
   return `---\n${written.join("")}---\n${body === "" ? "" : `\n${body}\n`}`;

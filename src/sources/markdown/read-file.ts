@@ -10,10 +10,10 @@ export interface FileContent {
 }
 
 /** Reads a regular file within the size limit. A link is never followed: a cloned folder could point it at a secret. */
-export function readPlainFile(path: string): FileContent {
+export function readPlainFile(path: string, limit = MAX_FILE_BYTES): FileContent {
   const stats = lstatSync(path);
   if (!stats.isFile()) throw new IssueFileError("this is not a regular file, and links are not followed");
-  if (stats.size > MAX_FILE_BYTES) throw new IssueFileError(`the file is over the limit of ${MAX_FILE_BYTES} bytes`);
+  if (stats.size > limit) throw new IssueFileError(`the file is over the limit of ${limit} bytes`);
   const descriptor = openSync(path, constants.O_RDONLY | constants.O_NOFOLLOW | constants.O_NONBLOCK);
   try {
     return { bytes: readFileSync(descriptor), stats };

@@ -96,11 +96,15 @@ export function issueJson(api: string, repo: FakeRepo, issue: FakeIssue) {
   };
 }
 
-export function linksJson(api: string, { blockers, children, parent }: FakeIssue) {
+export function linksJson(api: string, { blockers = [], blocking = [], children = [], parent }: FakeIssue) {
   const open = (issues: FakeIssue[]) => issues.filter(({ state }) => state === "open").length;
   return {
-    issue_dependencies_summary: blockers && { blocked_by: open(blockers), total_blocked_by: blockers.length },
-    sub_issues_summary: children && { total: children.length, completed: children.length - open(children) },
+    issue_dependencies_summary: {
+      blocked_by: open(blockers),
+      total_blocked_by: blockers.length,
+      total_blocking: blocking.length,
+    },
+    sub_issues_summary: { total: children.length, completed: children.length - open(children) },
     parent_issue_url: parent && `${api}/repos/${parent.home.name}/issues/${parent.number}`,
   };
 }

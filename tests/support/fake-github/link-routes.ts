@@ -13,6 +13,7 @@ export function linkRoutes({ api, store }: Site) {
 
   for (const [path, list] of [
     ["dependencies/blocked_by", "blockers"],
+    ["dependencies/blocking", "blocking"],
     ["sub_issues", "children"],
   ]) {
     app.get(`/issues/:number/${path}`, (c) => {
@@ -29,7 +30,9 @@ export function linkRoutes({ api, store }: Site) {
     return c.json({}, 201);
   });
   app.delete("/issues/:number/dependencies/blocked_by/:id", (c) => {
-    c.var.issue.blockers = c.var.issue.blockers.filter((blocker) => blocker !== withId(c.req.param("id")));
+    const [blocked, blocker] = [c.var.issue, withId(c.req.param("id"))];
+    blocked.blockers = blocked.blockers.filter((other) => other !== blocker);
+    blocker.blocking = blocker.blocking.filter((other) => other !== blocked);
     return c.json({});
   });
   app.on(["POST", "DELETE"], ["/issues/:number/sub_issues", "/issues/:number/sub_issue"], async (c) => {

@@ -44,6 +44,7 @@ export interface FakeIssue extends IssueFields {
   hidden?: boolean;
   home: FakeRepo;
   blockers?: FakeIssue[];
+  blocking?: FakeIssue[];
   parent?: FakeIssue;
   children?: FakeIssue[];
 }
@@ -195,6 +196,7 @@ export function createStore(now: () => number) {
     /** As on GitHub, a new link moves nobody's `updated_at`. */
     block(blocked: FakeIssue, blocker: FakeIssue) {
       blocked.blockers = [...(blocked.blockers ?? []), blocker];
+      blocker.blocking = [...(blocker.blocking ?? []), blocked];
     },
     adopt(parent: FakeIssue, child: FakeIssue) {
       parent.children = [...(parent.children ?? []), child];

@@ -3,34 +3,33 @@ import { mkdir, rm } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import { realDisk } from "../../storage/disk.ts";
 import { UserError } from "../../util/errors.ts";
-import { editBody, editKeys, type KeyEdits } from "./edit-keys.ts";
 import type { FolderFile } from "./folder-scan.ts";
 import { subfolder } from "./issues-folder.ts";
 import { readPlainFile, stampAt, stampOf } from "./read-file.ts";
 import { temporaryIn, writeFlushed } from "./write-file.ts";
 
 /**
- * Edits an issue's keys and puts it in the folder for `state`, durably. The caller holds the folder's lock. The move
+ * Edits a file and puts it in the folder for `state`, durably. The caller holds the folder's lock. The move
  * comes first and alone decides the state, so a crash at any point leaves exactly one whole file.
  */
-export async function moveIssue(
+export async function rewriteFile(
   root: string,
   file: FolderFile,
-  state: FolderFile["state"],
-  { body, ...edits }: KeyEdits & { body?: string },
+  { state, name = file.name }: { state: FolderFile["state"]; name?: string },
+  edit: (bytes: Uint8Array) => Uint8Array,
 ): Promise<void> {
   const from = join(root, file.path);
   const folder = subfolder(root, state);
-  const to = join(folder, file.name);
+  const to = join(folder, name);
   const { bytes, stats } = readPlainFile(from);
-  const keyed = editKeys(bytes, file.state === state && !edits.state ? edits : { ...edits, state });
-  const edited = body === undefined ? keyed : editBody(keyed, body);
+  const edited = edit(bytes);
   const temporary = temporaryIn(folder);
   await mkdir(folder, { recursive: true });
   try {
     await writeFlushed(temporary, edited, stats.mode);
     if (stampAt(from) !== stampOf(stats)) throw new UserError(`${file.path} was saved meanwhile; try again`);
-    if (to !== from && stampAt(to)) throw new UserError(`${state}/${file.name} already exists; remove or renumber it`);
+    if (to !== from && ![stampOf(stats), ""].includes(stampAt(to)))
+      throw new UserError(`${state}/${name} already exists; remove or renumber it`);
     renameSync(from, to);
     renameSync(temporary, to);
   } finally {

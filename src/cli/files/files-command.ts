@@ -1,0 +1,41 @@
+import type { Platform } from "../../daemon/platform.ts";
+import { SourceError } from "../../sources/issue-source.ts";
+import { UserError } from "../../util/errors.ts";
+import { print, table } from "../output.ts";
+import type { Action } from "./action.ts";
+import { closeAction, editAction, newAction, reopenAction } from "./editing.ts";
+import { listAction, viewAction } from "./reading.ts";
+import { diffAction, pullAction, pushAction, statusAction, syncAction } from "./syncing.ts";
+import { fmtAction, importAction, initAction, installMergeDriverAction, mergeDriverAction } from "./upkeep.ts";
+
+const ACTIONS = new Map<string, Action>(
+  Object.entries({
+    init: initAction,
+    pull: pullAction,
+    push: pushAction,
+    sync: syncAction,
+    status: statusAction,
+    diff: diffAction,
+    new: newAction,
+    edit: editAction,
+    view: viewAction,
+    close: closeAction,
+    reopen: reopenAction,
+    list: listAction,
+    fmt: fmtAction,
+    "merge-driver": mergeDriverAction,
+    "install-merge-driver": installMergeDriverAction,
+    import: importAction,
+  }),
+);
+
+export async function filesCommand(args: string[], platform: Platform): Promise<number> {
+  const name = args.find((word, at) => !word.startsWith("-") && !["--dir", "--env-file"].includes(args[at - 1] ?? ""));
+  const action = ACTIONS.get(name ?? "");
+  const usage = `Usage: issuecommand files <command> [--dir FOLDER] [--json] [--help]\n\n${table([...ACTIONS].map(([each, { summary }]) => [`  ${each}`, summary]))}`;
+  if (name === undefined) return print(usage).then(() => 0);
+  if (!action) throw new UserError(`There is no command "files ${name}".\n\n${usage}`);
+  return action.run(args, name, platform).catch((error: unknown) => {
+    throw error instanceof SourceError ? new UserError(error.message) : error;
+  });
+}

@@ -1,0 +1,182 @@
+import { rmSync } from "node:fs";
+import { dirname, join } from "node:path";
+import type { IssueEdit, IssuePlace } from "../sources/issue-writer.ts";
+import { createMissingLabels, setChange } from "../sources/issue-writer.ts";
+import { isDraftId } from "../sources/markdown/file-names.ts";
+import type { FolderFile } from "../sources/markdown/folder-scan.ts";
+import { plainText } from "../sources/markdown/issue-file.ts";
+import { readPlainFile } from "../sources/markdown/read-file.ts";
+import { realDisk } from "../storage/disk.ts";
+import { isoTime } from "../util/clock.ts";
+import { cutText } from "../util/cut-text.ts";
+import { decodeText } from "../util/text-file.ts";
+import { numberDrafts } from "./drafts.ts";
+import type { FieldName, Fields } from "./fields.ts";
+import { changedFields } from "./fields.ts";
+import type { Job } from "./job.ts";
+import { forEachIssue, reportConflict, store } from "./job.ts";
+import { inEndingsOf, merge } from "./merge.ts";
+import { isEdited, pullOne } from "./pull.ts";
+import type { Remote } from "./remote.ts";
+import type { LocalIssue } from "./workspace.ts";
+import { highestNumber, idOf, issueIn, readWorkspace } from "./workspace.ts";
+
+export interface PushOptions {
+  ids: string[];
+  comments: boolean;
+  dryRun?: boolean;
+  /** Where there is a conflict, the file wins. */
+  force?: boolean;
+}
+
+/** With no remote, it only gives drafts their numbers. */
+export async function push(job: Job, remote: Remote | undefined, options: PushOptions): Promise<void> {
+  const { outcomes, syncFiles } = job;
+  let workspace = await readWorkspace(job.root);
+  const ids = new Set(options.ids.map((id) => issueIn(workspace, id).id));
+  const chosen = (): LocalIssue[] =>
+    [...workspace.issues.values()].filter(({ id }) => options.ids.length === 0 || ids.has(id));
+  const provideLabels = labelProvider(remote);
+  outcomes.problems.push(...workspace.problems);
+
+  const drafts = chosen().filter(({ id }) => isDraftId(id));
+  if (options.dryRun) {
+    for (const { id, fields } of drafts) outcomes.changes.push({ id, action: "created", title: fields.title });
+  } else {
+    const numbers = await numberDrafts(job, remote, drafts, highestNumber(workspace), provideLabels);
+    for (const id of numbers.values()) ids.add(id);
+    if (numbers.size > 0) workspace = await readWorkspace(job.root);
+  }
+  if (!remote) return;
+
+  const linked = new Set<string>();
+  const edited = chosen().filter((local) => !isDraftId(local.id) && isEdited(local, syncFiles));
+  await forEachIssue(job, "Pushing", edited, (local) =>
+    pushOne({ job, remote, options, provideLabels, linked }, local),
+  );
+  // The other end of a link has changed too, and no listing of recent changes will show that.
+  if (linked.size > 0) workspace = await readWorkspace(job.root);
+  const others = [...linked].flatMap((id) => workspace.issues.get(id) ?? []);
+  await forEachIssue(job, "Refreshing", others, async (local) => pullOne(job, await remote.read(local.id), local));
+
+  const comments = workspace.comments.filter(
+    (file) => options.comments && (options.ids.length === 0 || ids.has(idOf(file))),
+  );
+  await forEachIssue(job, "Commenting", comments, (file) => postComment(job, remote, file, options.dryRun));
+}
+
+function labelProvider(remote: Remote | undefined): (labels: string[]) => Promise<void> {
+  let known: string[] | undefined;
+  return async (labels) => {
+    if (!remote || labels.length === 0) return;
+    known ??= await remote.writer.listLabels(remote.repo);
+    await createMissingLabels(remote.writer, remote.repo, known, labels);
+  };
+}
+
+interface Push {
+  job: Job;
+  remote: Remote;
+  options: PushOptions;
+  provideLabels(labels: string[]): Promise<void>;
+  /** The issues at the other end of the links that were changed. */
+  linked: Set<string>;
+}
+
+async function pushOne(push: Push, local: LocalIssue): Promise<void> {
+  const { job, remote, options } = push;
+  const { id } = local;
+  const base = job.syncFiles.original(id)?.fields;
+  const theirs = await (await remote.read(id)).fields(base);
+  const { merged, conflicts } = merge(base, local.fields, theirs);
+  if (conflicts.length > 0 && !options.force) return reportConflict(job, id, conflicts);
+  const fields = changedFields(theirs, merged);
+  const report = (): void =>
+    void (fields.length > 0 && job.outcomes.changes.push({ id, action: "pushed", title: merged.title, fields }));
+  if (options.dryRun) return report();
+
+  const edit = editOf(theirs, merged, fields);
+  await push.provideLabels(edit.labels?.add ?? []);
+  await remote.writer.editIssue(remote.repo, Number(id), edit);
+  await pushLinks(push, id, theirs, merged);
+
+  const issue = await remote.read(id);
+  const after = await issue.fields(withoutDrafts(merged));
+  const dropped = changedFields(after, withoutDrafts(merged));
+  if (dropped.length > 0)
+    job.outcomes.warnings.push(
+      `Issue ${id}: GitHub did not take ${dropped.join(", ")}, which the file keeps. The token may lack push access.`,
+    );
+  await store(job, local, merged, issue, after);
+  report();
+}
+
+function editOf(theirs: Fields, ours: Fields, changed: FieldName[]): IssueEdit {
+  const ifChanged = <Value>(name: FieldName, value: Value): Value | undefined =>
+    changed.includes(name) ? value : undefined;
+  const stateChanges = changed.includes("state") || changed.includes("state_reason");
+  return {
+    title: ifChanged("title", ours.title),
+    body: ifChanged("body", inEndingsOf(theirs.body, ours.body)),
+    milestone: ifChanged("milestone", ours.milestone ?? null),
+    type: ifChanged("type", ours.type ?? null),
+    ...(stateChanges && { state: ours.state, state_reason: ours.state_reason ?? "reopened" }),
+    labels: setChange(theirs.labels, ours.labels),
+    assignees: setChange(theirs.assignees, ours.assignees),
+  };
+}
+
+/** A link to a draft waits until that has a number. */
+function withoutDrafts(fields: Fields): Fields {
+  const real = (ids: string[]): string[] => ids.filter((id) => !isDraftId(id));
+  return {
+    ...fields,
+    parent: real([fields.parent ?? []].flat())[0],
+    blocked_by: real(fields.blocked_by),
+    blocks: real(fields.blocks),
+  };
+}
+
+async function pushLinks({ job, remote, linked }: Push, id: string, theirs: Fields, ours: Fields): Promise<void> {
+  const place = (each: string): IssuePlace => ({ repo: remote.repo, number: Number(each) });
+  for (const name of ["parent", "blocked_by", "blocks"] as const) {
+    const { add, remove } = setChange([theirs[name] ?? []].flat(), [withoutDrafts(ours)[name] ?? []].flat());
+    for (const other of [...remove, ...add]) {
+      const [from, to] = name === "blocks" ? [other, id] : [id, other];
+      if (
+        await remote.writer.link(name === "parent" ? name : "depends_on", place(from), place(to), add.includes(other))
+      )
+        linked.add(other);
+      else
+        job.outcomes.warnings.push(`Issue ${id}: this server has no such links, so ${name} is kept in the file only.`);
+    }
+  }
+}
+
+async function postComment(
+  { root, syncFiles, clock, outcomes }: Job,
+  remote: Remote,
+  file: FolderFile,
+  isDry = false,
+): Promise<void> {
+  const path = join(root, file.path);
+  const body = plainText(decodeText(readPlainFile(path).bytes).text);
+  if (body === "" || (file.number === undefined && !isDry)) return;
+  if (file.number !== undefined && !isDry) {
+    const journal = syncFiles.journal();
+    const key = Bun.SHA256.hash(JSON.stringify([file.name, body]), "hex");
+    const earlier = journal.comments[key];
+    const attempt = earlier ?? { marker: crypto.randomUUID(), triedAt: isoTime(clock.now()) };
+    await syncFiles.saveJournal({ ...journal, comments: { ...journal.comments, [key]: attempt } });
+    await remote.writer.addComment(remote.repo, file.number, body, {
+      marker: attempt.marker,
+      triedAt: earlier?.triedAt,
+    });
+    // One that was added to meanwhile stays, to be posted as it now is.
+    if (plainText(decodeText(readPlainFile(path).bytes).text) === body) rmSync(path);
+    await realDisk.syncFolder(dirname(path));
+    delete journal.comments[key];
+    await syncFiles.saveJournal(journal);
+  }
+  outcomes.changes.push({ id: idOf(file), action: "commented", title: cutText(body, 60) });
+}

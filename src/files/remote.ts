@@ -1,0 +1,117 @@
+import { z } from "zod";
+import type { ClientOptions } from "../sources/github/api/client.ts";
+import { createClient, dataOf } from "../sources/github/api/client.ts";
+import { readAll, readPages } from "../sources/github/api/pages.ts";
+import { createGitHubWriter } from "../sources/github/edit/github-writer.ts";
+import { issuePath, isUnderRepoId, repoPath } from "../sources/github/paths.ts";
+import type { IssuePayload } from "../sources/github/payloads.ts";
+import { issuePayload, repoNameIn } from "../sources/github/payloads.ts";
+import { createRepoDirectory } from "../sources/github/repos.ts";
+import type { IssueWriter } from "../sources/issue-writer.ts";
+import type { Repo } from "../types.ts";
+import { isoTime } from "../util/clock.ts";
+import { UserError } from "../util/errors.ts";
+import { sameName } from "../util/names.ts";
+import type { RepoScope } from "../util/repo-scope.ts";
+import { inScope } from "../util/repo-scope.ts";
+import type { Fields } from "./fields.ts";
+import { stateFields } from "./fields.ts";
+import type { Stamp } from "./file-text.ts";
+
+/** Covers whole-second timestamps, and a change that shows up after its timestamp. */
+const OVERLAP_MS = 60_000;
+const linkedSchema = z.object({ id: z.number(), number: z.number(), repository_url: z.string() });
+
+export interface RemoteIssue {
+  id: string;
+  isOpen: boolean;
+  info: NonNullable<Stamp["info"]>;
+  /** A server that has no native links says nothing of them, so there they are as `base` has them. */
+  fields(base: Fields | undefined): Promise<Fields>;
+}
+
+/** The GitHub repo that a folder is a working copy of. */
+export interface Remote {
+  repo: Repo;
+  writer: IssueWriter;
+  /** `asOf` is a time, by GitHub's clock, from which the next listing misses nothing. */
+  list(
+    query: Record<string, string>,
+    onPage: (count: number) => void,
+  ): Promise<{ issues: RemoteIssue[]; asOf: string }>;
+  /** Throws `UserError` if it is gone. */
+  read(id: string): Promise<RemoteIssue>;
+}
+
+export async function openRemote(repoName: string, options: ClientOptions, allowed: RepoScope): Promise<Remote> {
+  const client = createClient(options);
+  const repos = createRepoDirectory(client, allowed);
+  const repo = inScope(allowed, repoName) ? await repos.find(repoName) : { id: "", name: repoName };
+  if (!repo)
+    throw new UserError(
+      `${repoName} is not on GitHub, is archived or has no issues. Check .sync/config.json and the token's access.`,
+    );
+  if (!inScope(allowed, repo.name)) throw new UserError(`${repo.name} is outside ALLOWED_REPOS.`);
+
+  /** A file can refer only to issues of its own repo. */
+  const ownId = (reference: string | undefined): string | undefined => {
+    const [name, id] = reference?.split("#") ?? [];
+    return sameName(name, repo.name) ? id : undefined;
+  };
+
+  function toRemote({ issue, links }: IssuePayload): RemoteIssue {
+    const linked = async (list: "blocked_by" | "blocking", known: string[] = []): Promise<string[]> => {
+      if (!links[list]) return links[list] === undefined ? known : [];
+      const all = await readAll(client, {
+        path: `${issuePath(repo?.name ?? "", issue.number)}/dependencies/${list}`,
+        item: linkedSchema,
+      });
+      return all.flatMap((other) => ownId(`${repoNameIn(other.repository_url)}#${other.number}`) ?? []);
+    };
+    const { title, body, labels, assignees, milestone, type, author, created_at, updated_at } = issue;
+    return {
+      id: `${issue.number}`,
+      isOpen: issue.state === "open",
+      info: { author, created_at, updated_at },
+      fields: async (base) => ({
+        ...{ title: title.trim(), body, labels, assignees, milestone, type: links.hasTypes ? type : base?.type },
+        ...stateFields(issue.state, issue.state_reason),
+        parent: links.hasParents ? ownId(issue.parent) : base?.parent,
+        blocked_by: await linked("blocked_by", base?.blocked_by),
+        blocks: await linked("blocking", base?.blocks),
+      }),
+    };
+  }
+
+  return {
+    repo,
+    writer: createGitHubWriter({ client, repos, allowed }),
+    async list(query, onPage) {
+      const issues = new Map<number, RemoteIssue>();
+      let startedAt: number | undefined;
+      const listing = {
+        path: `${repoPath(repo.name)}/issues`,
+        query: { ...query, sort: "created", direction: "asc" },
+        item: issuePayload,
+      };
+      for await (const { items = [], answer } of readPages(client, listing, new Map(), () => undefined)) {
+        startedAt ??= answer.time;
+        for (const item of items) if (!item.isPullRequest) issues.set(item.issue.number, toRemote(item));
+        onPage(issues.size);
+      }
+      return { issues: [...issues.values()], asOf: `${isoTime((startedAt ?? 0) - OVERLAP_MS).slice(0, 19)}Z` };
+    },
+    async read(id) {
+      const answer = await client.get(issuePath(repo.name, Number(id)), {
+        mayFollow: (target) => isUnderRepoId(repo, target),
+      });
+      if (answer.status >= 300)
+        throw new UserError(
+          `it is deleted, moved or out of sight on GitHub (${answer.status}); the file is left as it is`,
+        );
+      const payload = dataOf(answer, issuePayload);
+      if (payload.isPullRequest) throw new UserError("it is a pull request");
+      return toRemote(payload);
+    },
+  };
+}
