@@ -182,6 +182,22 @@ export const settingsSchema = z.object({
     "Put on an issue for as long as it is claimed.",
   ),
   GITHUB_WRITES_PER_MINUTE: whole(60, 1, 1_000_000, "The pace of writes to GitHub, after a burst of ten."),
+  ISSUECOMMAND_DATABASE_URL: setting(
+    z.url({ protocol: /^postgres(ql)?$/ }).optional(),
+    "a postgres:// URL",
+    "Keep the state in PostgreSQL, where any number of daemons act as one.",
+    { isSecret: true },
+  ),
+  ADVERTISE_URL: setting(
+    httpUrl.optional(),
+    "an http or https URL",
+    "Where the other daemons on that database reach this one. Unset, it is made of HTTP_HOST, or the machine's name, and HTTP_PORT.",
+  ),
+  LEASE_SECONDS: setting(
+    decimal.pipe(z.number().min(1).max(15)).default(5),
+    "a number of seconds from 1 to 15",
+    "How long a host on PostgreSQL may be silent before another daemon takes over.",
+  ),
   STATE_FILE_PATH: path(
     "The state file. Unset: the one that the last host on this port used, else ./issuecommand-state.json, or the user's state directory when an MCP client launched the process.",
   ),

@@ -3,12 +3,28 @@ import { runCleanups } from "../tests/support/cleanup.ts";
 import { files } from "./measures/files.ts";
 import { history } from "./measures/history.ts";
 import { launch } from "./measures/launch.ts";
+import { failover, postgres } from "./measures/postgres.ts";
 import { bytes, quota } from "./measures/quota.ts";
 import { readiness, scale, size } from "./measures/scale.ts";
+import { takeover } from "./measures/takeover.ts";
 import { throughput } from "./measures/throughput.ts";
 import { watchers } from "./measures/watchers.ts";
 
-const MEASURES = { throughput, scale, size, readiness, history, launch, watchers, quota, bytes, files };
+const MEASURES = {
+  throughput,
+  takeover,
+  scale,
+  size,
+  readiness,
+  history,
+  launch,
+  watchers,
+  quota,
+  bytes,
+  files,
+  postgres,
+  failover,
+};
 
 const wanted = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(MEASURES);
 const unknown = wanted.find((name) => !Object.hasOwn(MEASURES, name));

@@ -13,6 +13,8 @@ export type Rights = Pick<Caller, "role" | "key" | "scopes">;
 
 const ADMIN: Rights = { role: "admin", scopes: [] };
 
+const PEER: Rights = { ...ADMIN };
+
 interface Failures {
   since: number;
   count: number;
@@ -22,13 +24,17 @@ interface Failures {
 /** Decides who may come in over HTTP, and as what. */
 export class Gate {
   private readonly adminDigest?: Buffer;
+  private readonly peerDigest?: string;
   private readonly failures = new LRUCache<string, Failures>({ max: ADDRESSES_TRACKED });
 
   constructor(
     adminKey: string | undefined,
     private readonly keys: Pick<KeyRing, "find" | "wasEverUsed"> | undefined,
     private readonly clock: Clock,
+    /** By which the other processes on one database come in. It is as random as a named key. */
+    peerKey?: string,
   ) {
+    this.peerDigest = peerKey && digestOf(peerKey);
     this.adminDigest = adminKey === undefined ? undefined : Buffer.from(digestOf(adminKey));
   }
 
@@ -41,6 +47,7 @@ export class Gate {
     if (!this.needsKey) return ADMIN;
     const digest = digestOf(secret ?? "");
     if (this.adminDigest && timingSafeEqual(Buffer.from(digest), this.adminDigest)) return ADMIN;
+    if (digest === this.peerDigest) return PEER;
     const key = this.keys?.find(digest);
     return key && { role: key.role, key: key.name, scopes: key.repos ? [key.repos] : [] };
   }
@@ -51,7 +58,8 @@ export class Gate {
    */
   admit(secret: string | undefined, address: () => string): Outcome<{ rights: Rights }> {
     const rights = this.rightsOf(secret);
-    if (rights && (rights.key !== undefined || !this.needsKey || this.failures.size === 0)) return { ok: true, rights };
+    if (rights && (rights.key !== undefined || rights === PEER || !this.needsKey || this.failures.size === 0))
+      return { ok: true, rights };
     const now = this.clock.now();
     const known = this.failures.get(address());
     const recent =

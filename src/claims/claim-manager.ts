@@ -66,11 +66,16 @@ export class ClaimManager {
   }
 
   /** Runs `task` alone among repeats of one request, with the claim that an earlier one was granted. */
-  oncePerRequest<T>(agentId: string, requestId: string, task: (earlier: Claim | undefined) => Promise<T>): Promise<T> {
+  oncePerRequest<T>(
+    agentId: string,
+    requestId: string,
+    isNew: boolean,
+    task: (earlier: Claim | undefined) => Promise<T>,
+  ): Promise<T> {
     const key = requestKey(agentId, requestId);
     return this.requests.run(key, async () => {
       const active = this.store.state.claimForRequest(key);
-      if (active) return task(active);
+      if (active || isNew) return task(active);
       const [past] = await this.store.history({ requestKey: key, limit: 1 });
       const remembered = past && this.clock.now() - Date.parse(past.claim.claimed_at) < REQUEST_MEMORY_MS;
       return task(remembered ? past.claim : undefined);

@@ -43,3 +43,12 @@ export interface EndedClaim {
 }
 
 export class StorageError extends Error {}
+
+/** The column that each filter is matched against, in either store. */
+export const HISTORY_COLUMNS = [
+  ["claimId", "claim_id"],
+  ["requestKey", "request_key"],
+  ["repoId", "repo_id"],
+  ["issueNumber", "issue_number"],
+  ["agentId", "agent_id"],
+] as const;

@@ -8,6 +8,7 @@ const OTHER_COMMANDS = [
   ["call <operation> [json]", "Runs any operation. With no name, lists them."],
   ["files <command>", "Works on an .issues/ folder: pull, edit offline, push."],
   ["keys add|list|revoke", "Manages named keys."],
+  ["state export|import", "Backs up the state, or moves it between a file and PostgreSQL."],
   ["setup <client>", "Adds IssueCommand to an MCP client's config."],
   ["skill install|print", "Teaches an agent the workflow."],
   ["doctor", "Checks the set-up, and gives the fix for each problem."],

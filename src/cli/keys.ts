@@ -3,11 +3,8 @@ import type { Caller } from "../access/caller.ts";
 import { KeyRing } from "../access/key-ring.ts";
 import type { Platform } from "../daemon/platform.ts";
 import { loadSettings } from "../daemon/settings.ts";
-import { locateStateFile, rememberStateFile } from "../daemon/state-location.ts";
-import { createLogger } from "../logger.ts";
+import { openUnhosted } from "../daemon/unhosted.ts";
 import { addKey, listKeys, revokeKey } from "../operations/admin/keys.ts";
-import { tryLock } from "../storage/lock.ts";
-import { FileStore } from "../storage/state-persistence.ts";
 import { UserError } from "../util/errors.ts";
 import type { Reply } from "../util/refusal.ts";
 import { parseCommandLine } from "./command-line.ts";
@@ -36,23 +33,13 @@ export async function keysCommand(args: string[], platform: Platform): Promise<n
   return exitCodeOf(reply);
 }
 
-/** Goes through the host if one runs, and else straight to the state file, so that it needs no token. */
+/** Goes through the host if one runs, and else straight to the store, so that it needs no token. */
 async function manageKeys(action: string, args: object, settings: Settings, platform: Platform): Promise<Reply> {
   const operation = ACTIONS.get(action);
   if (!operation) throw new UserError("keys takes add, list or revoke.");
   const caller: Caller = { transport: "cli", role: "admin", scopes: [] };
-  const logger = createLogger({ level: "error", descriptor: 2, secrets: [] });
-  const path = locateStateFile(settings, false);
-  const unlock = settings.ISSUECOMMAND_URL === undefined ? tryLock(path) : undefined;
   await using undo = new AsyncDisposableStack();
-  if (!unlock) {
-    const { member } = undo.use(await openSession(settings, platform));
-    return await member.invoke(operation.name, args, { caller });
-  }
-  undo.defer(unlock);
-  const store = await FileStore.open({ ...platform, path, logger });
-  undo.defer(() => store.close());
-  // So that the daemon that is started next finds these keys, from whichever directory.
-  await rememberStateFile(settings.HTTP_PORT, path);
-  return await operation.run(args, { ...platform, store, keys: new KeyRing(store, platform.clock), caller });
+  const store = settings.ISSUECOMMAND_URL === undefined ? await openUnhosted(settings, platform, undo) : undefined;
+  if (store) return await operation.run(args, { ...platform, store, keys: new KeyRing(store, platform.clock), caller });
+  return await undo.use(await openSession(settings, platform)).member.invoke(operation.name, args, { caller });
 }

@@ -1,3 +1,4 @@
+import { StorageError } from "../claims/state-store.ts";
 import type { Platform } from "../daemon/platform.ts";
 import { messageOf, UserError } from "../util/errors.ts";
 import { VERSION } from "../util/package-info.ts";
@@ -17,6 +18,7 @@ const COMMANDS = new Map<string, () => Promise<Command>>([
   ["watch", async () => (await import("./watch.ts")).watchCommand],
   ["doctor", async () => (await import("./doctor/doctor.ts")).doctorCommand],
   ["files", async () => (await import("./files/files-command.ts")).filesCommand],
+  ["state", async () => (await import("./state.ts")).stateCommand],
   ["setup", async () => (await import("./setup/setup-command.ts")).setupCommand],
   ["skill", async () => (await import("./setup/skill-command.ts")).skillCommand],
 ]);
@@ -31,7 +33,11 @@ export async function main(argv: string[], platform: Platform): Promise<number> 
     return await (command ? command(args, platform) : (await import("./call.ts")).callCommand(name, args, platform));
   } catch (error) {
     if (args.includes("--json")) await printJson({ ok: false, message: messageOf(error) });
-    console.error(error instanceof UserError ? `issuecommand: ${printableLines(error.message)}` : error);
+    console.error(
+      error instanceof UserError || error instanceof StorageError
+        ? `issuecommand: ${printableLines(error.message)}`
+        : error,
+    );
     return 1;
   }
 }

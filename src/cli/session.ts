@@ -27,7 +27,7 @@ export async function openSession(settings: Settings, platform: Platform): Promi
     file: settings.LOG_FILE,
     secrets: secretsOf(settings),
   });
-  const { member, caller } = join({ ...platform, settings, logger, kind: "command" });
+  const { member, caller } = await join({ ...platform, settings, logger, kind: "command" });
   await member.seated();
 
   async function call(name: string, args: object): Promise<Reply> {

@@ -21,7 +21,7 @@ export function withGitHubToken(settings: Settings): Settings {
 }
 
 /** Only the source in use is loaded, since start-up time counts. */
-export async function openSource(settings: Settings, clock: Clock): Promise<IssueSource> {
+export async function openSource(settings: Settings, clock: Clock, mayWrite?: () => boolean): Promise<IssueSource> {
   const { ISSUES_DIR: dir, GITHUB_TOKEN: token, ALLOWED_REPOS: allowedRepos } = settings;
   if (dir !== undefined) {
     const { createMarkdownSource } = await import("../sources/markdown/markdown-source.ts");
@@ -30,7 +30,7 @@ export async function openSource(settings: Settings, clock: Clock): Promise<Issu
   if (token === undefined) throw new NoSource(NO_SOURCE);
   const { createGitHubSource } = await import("../sources/github/github-source.ts");
   const { GITHUB_API_URL: apiUrl, GITHUB_WRITES_PER_MINUTE: writesPerMinute } = settings;
-  return createGitHubSource({ token, apiUrl, allowedRepos, clock, writesPerMinute });
+  return createGitHubSource({ token, apiUrl, allowedRepos, clock, writesPerMinute, mayWrite });
 }
 
 /** Asks for that host's token by name, so that github.com's is never sent to another server. */

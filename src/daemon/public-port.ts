@@ -1,10 +1,7 @@
 import { readFileSync } from "node:fs";
 import type { TLSOptions } from "bun";
 import type { Settings } from "../../config.ts";
-import type { Gate } from "../access/gate.ts";
-import type { Backend } from "../http/http-env.ts";
-import { startHttpServer } from "../http/http-server.ts";
-import type { Listener } from "../http/listener.ts";
+import type { Address } from "../http/listener.ts";
 import { SERVER_NAME } from "../http/respond.ts";
 import { sleep, systemClock } from "../util/clock.ts";
 import { codeOf, messageOf, UserError } from "../util/errors.ts";
@@ -16,20 +13,23 @@ const PROBE_MS = 400;
 const BIND_TRIES = 5;
 const BIND_RETRY_MS = 20;
 
-export function refuseOpenDoor({ HTTP_HOST, ALLOW_UNAUTHENTICATED }: Settings, gate: Gate): void {
-  if (isLoopback(HTTP_HOST) || gate.needsKey || ALLOW_UNAUTHENTICATED) return;
+export function mayListen({ HTTP_HOST, API_KEY, ALLOW_UNAUTHENTICATED }: Settings, hasKeys: boolean): boolean {
+  return isLoopback(HTTP_HOST) || API_KEY !== undefined || hasKeys || ALLOW_UNAUTHENTICATED;
+}
+
+export function refuseOpenDoor(settings: Settings, hasKeys: boolean): void {
+  if (mayListen(settings, hasKeys)) return;
   throw new UserError(
-    `HTTP_HOST=${HTTP_HOST} would let anyone who can reach this machine use your token. Set API_KEY, run ` +
+    `HTTP_HOST=${settings.HTTP_HOST} would let anyone who can reach this machine use your token. Set API_KEY, run ` +
       "`issuecommand keys add`, or set ALLOW_UNAUTHENTICATED=true if the network is yours alone.",
   );
 }
 
-export async function openPublicPort(backend: Backend, gate: Gate): Promise<Listener> {
-  const { settings } = backend;
+export async function openPublicPort<Opened>(settings: Settings, open: (address: Address) => Opened): Promise<Opened> {
   const address = { hostname: settings.HTTP_HOST, port: settings.HTTP_PORT, tls: readTls(settings) };
   for (let tries = 1; tries <= BIND_TRIES; tries++) {
     try {
-      return startHttpServer(backend, gate, address);
+      return open(address);
     } catch (error) {
       if (codeOf(error) !== "EADDRINUSE") {
         const suspects = address.tls ? "HTTP_HOST, TLS_CERT_FILE and TLS_KEY_FILE" : "HTTP_HOST and HTTP_PORT";

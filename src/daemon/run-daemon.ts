@@ -16,7 +16,7 @@ export async function runDaemon(options: { stdio: boolean; envFile?: string }, p
     file: settings.LOG_FILE,
     secrets: secretsOf(settings),
   });
-  const { member, caller } = join({ ...platform, settings, logger, kind: isDaemon ? "daemon" : "client" });
+  const { member, caller } = await join({ ...platform, settings, logger, kind: isDaemon ? "daemon" : "client" });
   const serve = async (): Promise<void> => {
     await member.seated();
     if (options.stdio) await serveStdio({ invoke: member.invoke, caller, toolsets: settings.TOOLSETS });

@@ -4,7 +4,7 @@ import type { Settings } from "../../config.ts";
 import { realDisk, replaceFile } from "../storage/disk.ts";
 import { userStateDir } from "../util/user-dirs.ts";
 
-const STATE_FILE_NAME = "issuecommand-state.json";
+export const STATE_FILE_NAME = "issuecommand-state.json";
 
 function pointerPath(port: number): string {
   return join(userStateDir(), `port-${port}.path`);

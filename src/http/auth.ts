@@ -3,6 +3,7 @@ import type { Gate } from "../access/gate.ts";
 import { isLoopback } from "../util/loopback.ts";
 import { refuse } from "../util/refusal.ts";
 import type { HttpEnv } from "./http-env.ts";
+import { passageOf } from "./relay.ts";
 import { respond } from "./respond.ts";
 
 export function offeredKey(c: Context<HttpEnv>): string | undefined {
@@ -11,7 +12,10 @@ export function offeredKey(c: Context<HttpEnv>): string | undefined {
 
 export function authenticate(gate: Gate): MiddlewareHandler<HttpEnv> {
   return async (c, next) => {
-    const admitted = gate.admit(offeredKey(c), () => c.env.requestIP(c.req.raw)?.address ?? "");
+    const admitted = gate.admit(
+      offeredKey(c),
+      () => passageOf(c.req.raw)?.address ?? c.env.requestIP(c.req.raw)?.address ?? "",
+    );
     if (!admitted.ok) return respond(admitted);
     c.set("caller", { transport: "rest", ...admitted.rights });
     return next();

@@ -2,10 +2,13 @@ import { invalid } from "../operations/input.ts";
 import { parseJson } from "../util/json.ts";
 import { type Outcome, type Refusal, refuse } from "../util/refusal.ts";
 import { decodeText } from "../util/text-file.ts";
+import { passageOf } from "./relay.ts";
 
 export const MAX_BODY_BYTES = 1024 * 1024;
 
 export async function readBody(request: Request): Promise<Outcome<{ bytes: Uint8Array }>> {
+  const read = passageOf(request)?.body;
+  if (read) return { ok: true, bytes: read };
   const declared = request.headers.get("content-length");
   if (declared !== null) {
     return Number(declared) > MAX_BODY_BYTES ? tooLarge() : { ok: true, bytes: await request.bytes() };

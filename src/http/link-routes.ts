@@ -4,6 +4,7 @@ import { callerSchema } from "../access/caller.ts";
 import { invalid } from "../operations/input.ts";
 import { readJson } from "./body.ts";
 import type { Backend, HttpEnv } from "./http-env.ts";
+import { passageOf } from "./relay.ts";
 import { respond } from "./respond.ts";
 import type { Streams } from "./sse.ts";
 import type { Watcher } from "./watcher.ts";
@@ -12,6 +13,7 @@ const linkCallSchema = z.object({
   name: z.string(),
   args: z.unknown(),
   id: z.string().max(100),
+  is_first_try: z.boolean().optional(),
   caller: callerSchema.pick({ transport: true, scopes: true, connection: true }),
 });
 export type LinkCall = z.infer<typeof linkCallSchema>;
@@ -34,7 +36,14 @@ export function mountLink(
     const own = c.var.caller;
     const caller = { ...own, ...call.caller, scopes: [...own.scopes, ...call.caller.scopes] };
     c.env.timeout(c.req.raw, 0);
-    return respond(await backend.invoke(call.name, call.args, { caller, id: call.id, signal: c.req.raw.signal }));
+    return respond(
+      await backend.invoke(call.name, call.args, {
+        caller,
+        id: call.id,
+        isFirstTry: call.is_first_try && !passageOf(c.req.raw)?.isRetry,
+        signal: c.req.raw.signal,
+      }),
+    );
   });
 
   app.get("/link/events", (c) => {

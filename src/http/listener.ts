@@ -1,7 +1,8 @@
-import type { TLSOptions } from "bun";
-import type { Hono } from "hono";
+import type { Server, TLSOptions } from "bun";
+import { Hono } from "hono";
+import type { Logger } from "../logger.ts";
 import { refuse } from "../util/refusal.ts";
-import type { Backend, HttpEnv } from "./http-env.ts";
+import type { HttpEnv } from "./http-env.ts";
 import { respond } from "./respond.ts";
 import type { Streams } from "./sse.ts";
 
@@ -19,8 +20,9 @@ export interface Address {
   tls?: TLSOptions;
 }
 
-/** Serves `app`, answering in JSON whatever goes wrong. Throws `EADDRINUSE` if the port is taken. */
-export function listen(app: Hono<HttpEnv>, address: Address, streams: Streams, { logger }: Backend): Listener {
+/** An app that answers in JSON whatever goes wrong. */
+export function jsonApp(logger: Logger): Hono<HttpEnv> {
+  const app = new Hono<HttpEnv>();
   app.notFound((c) => {
     const allow = [...new Set(app.routes.filter(({ path }) => path === c.req.path).map(({ method }) => method))].join(
       ", ",
@@ -32,9 +34,21 @@ export function listen(app: Hono<HttpEnv>, address: Address, streams: Streams, {
     logger.error({ err: error }, "A request failed");
     return respond(refuse("internal_error", "The daemon hit a fault, which is in its log. Try again."));
   });
+  return app;
+}
+
+/** Throws `EADDRINUSE` if the port is taken. */
+export function serve(
+  address: Address,
+  fetch: (request: Request, server: Server<undefined>) => Response | Promise<Response>,
+): Server<undefined> {
+  // Unless told, Bun shows debug pages, or lets two processes share the port.
+  return Bun.serve({ ...address, development: false, reusePort: false, fetch });
+}
+
+export function listen(app: Hono<HttpEnv>, address: Address, streams: Streams): Listener {
   try {
-    // Unless told, Bun shows debug pages, or lets two processes share the port.
-    const server = Bun.serve({ ...address, development: false, reusePort: false, fetch: app.fetch });
+    const server = serve(address, app.fetch);
     return {
       url: server.url.origin,
       port: server.port ?? address.port,

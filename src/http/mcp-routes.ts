@@ -4,9 +4,11 @@ import type { McpSession } from "../mcp/mcp-server.ts";
 import { answerStateless, connectLegacy, type LegacyConnection } from "../mcp/over-http.ts";
 import { toolsets } from "../operations/fields.ts";
 import { invalid, parseInput } from "../operations/input.ts";
+import type { Invoke } from "../operations/operation.ts";
 import { type Outcome, refuse } from "../util/refusal.ts";
 import { readJson } from "./body.ts";
 import type { Backend, HttpEnv } from "./http-env.ts";
+import { triesOf } from "./relay.ts";
 import { respond } from "./respond.ts";
 import type { Streams } from "./sse.ts";
 import { frame } from "./watcher.ts";
@@ -31,7 +33,10 @@ export function mountMcp(app: Hono<HttpEnv>, backend: Backend, streams: Streams)
     const body = await readJson(c.req.raw);
     if (!body.ok) return respond(body);
     c.env.timeout(c.req.raw, 0);
-    return answerStateless(session, c.req.raw, body.json);
+    let calls = 0;
+    const invoke: Invoke = (name, args, call) =>
+      backend.invoke(name, args, { ...call, ...triesOf(c.req.raw, calls++) });
+    return answerStateless({ ...session, invoke }, c.req.raw, body.json);
   });
 
   app.get("/sse", (c) => {

@@ -1,10 +1,9 @@
 import { randomBytes } from "node:crypto";
-import { Hono } from "hono";
 import { Gate } from "../access/gate.ts";
 import { authenticate } from "./auth.ts";
-import type { Backend, HttpEnv } from "./http-env.ts";
+import type { Backend } from "./http-env.ts";
 import { mountLink } from "./link-routes.ts";
-import { type Listener, listen } from "./listener.ts";
+import { jsonApp, type Listener, listen } from "./listener.ts";
 import { respond } from "./respond.ts";
 import { Streams } from "./sse.ts";
 import { frame, type Watcher } from "./watcher.ts";
@@ -24,7 +23,7 @@ export function startPrivateServer(backend: Backend, greeting: object, stepDown:
   const gate = new Gate(key, undefined, backend.clock);
   const streams = new Streams(backend.state.events, gate, backend.clock, backend.settings.ALLOWED_REPOS);
   const copies = new Set<Watcher>();
-  const app = new Hono<HttpEnv>();
+  const app = jsonApp(backend.logger);
   app.use(authenticate(gate));
   mountLink(app, backend, streams, (copy) => {
     copies.add(copy);
@@ -36,5 +35,5 @@ export function startPrivateServer(backend: Backend, greeting: object, stepDown:
     stepDown();
     return respond({ ok: true });
   });
-  return { ...listen(app, { hostname: "127.0.0.1", port: 0 }, streams, backend), key, attached: () => copies.size };
+  return { ...listen(app, { hostname: "127.0.0.1", port: 0 }, streams), key, attached: () => copies.size };
 }

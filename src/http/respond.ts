@@ -1,4 +1,4 @@
-import { HTTP_STATUS, type Reply } from "../util/refusal.ts";
+import { HTTP_STATUS, type Reply, refuse } from "../util/refusal.ts";
 
 /** By this, another copy knows that the program on its port is IssueCommand. */
 export const SERVER_NAME = "IssueCommand";
@@ -19,4 +19,8 @@ export function respond(reply: Reply, options?: { status?: number; headers?: Rec
   if (status === 401) headers["www-authenticate"] = "Bearer";
   if (status === 429) headers["retry-after"] = String(reply.retry_after ?? 10);
   return new Response(JSON.stringify(reply), { status, headers });
+}
+
+export function healthResponse(isWell: boolean): Response {
+  return respond(isWell ? { ok: true } : refuse("storage_unavailable", "Unwell."));
 }

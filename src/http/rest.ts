@@ -5,6 +5,7 @@ import { refuse } from "../util/refusal.ts";
 import { notAnObject, readJson } from "./body.ts";
 import type { HttpEnv } from "./http-env.ts";
 import { openApiDocument } from "./openapi.ts";
+import { triesOf } from "./relay.ts";
 import { respond } from "./respond.ts";
 
 /** Gives every operation in the catalogue its route. */
@@ -31,7 +32,7 @@ export function mountRest(app: Hono<HttpEnv>, invoke: Invoke): void {
       const args = { ...headerArguments(operation, c), ...queryArguments(c), ...body?.json, ...pathArguments(c) };
       // A signal is costly to make, and only a call that waits looks at it.
       const signal = "wait_seconds" in args ? c.req.raw.signal : undefined;
-      const reply = await invoke(operation.name, args, { caller: c.get("caller"), signal });
+      const reply = await invoke(operation.name, args, { caller: c.get("caller"), signal, ...triesOf(c.req.raw) });
       return respond(reply, reply.ok && operation.route.created?.(reply) ? { status: 201 } : undefined);
     });
   }

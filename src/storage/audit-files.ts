@@ -32,7 +32,7 @@ export class AuditFiles {
 
   /** Drops the last lines, which may be torn, if the journal is about to give them again. */
   rewind(isReplayed: (seq: number) => boolean): void {
-    for (const path of this.days()) dropLast(path, isReplayed);
+    for (const path of auditDays(this.folder)) dropLast(path, isReplayed);
   }
 
   /** The journal holds them already, so they are written a moment later, off the path of a reply. */
@@ -66,7 +66,8 @@ export class AuditFiles {
 
   /** Removes each day that ended before `time`. */
   prune(time: string): void {
-    for (const path of this.days()) if (basename(path) < time.slice(0, 10) && !this.unsynced.has(path)) rmSync(path);
+    for (const path of auditDays(this.folder))
+      if (basename(path) < time.slice(0, 10) && !this.unsynced.has(path)) rmSync(path);
   }
 
   private write(): void {
@@ -92,14 +93,15 @@ export class AuditFiles {
       this.lines.delete(day);
     }
   }
+}
 
-  private days(): string[] {
-    const names = existsSync(this.folder) ? readdirSync(this.folder) : [];
-    return names
-      .filter((name) => DAY_FILE.test(name))
-      .sort()
-      .map((name) => join(this.folder, name));
-  }
+/** The files, oldest first. */
+export function auditDays(folder: string): string[] {
+  const names = existsSync(folder) ? readdirSync(folder) : [];
+  return names
+    .filter((name) => DAY_FILE.test(name))
+    .sort()
+    .map((name) => join(folder, name));
 }
 
 /** Looks back from the end, in steps that double, for the last line that stays. */

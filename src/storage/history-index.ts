@@ -2,6 +2,7 @@ import { Database } from "bun:sqlite";
 import { closeSync, openSync, rmSync } from "node:fs";
 import { type Claim, requestKeyOf } from "../claims/claim.ts";
 import type { HistoryFilter, HistoryQuery } from "../claims/state-store.ts";
+import { HISTORY_COLUMNS } from "../claims/state-store.ts";
 
 /** Where one ended claim stands in the history file. */
 export interface Place {
@@ -21,14 +22,6 @@ const SCHEMA = `
   CREATE INDEX IF NOT EXISTS by_request ON claims (request_key) WHERE request_key IS NOT NULL;
   CREATE INDEX IF NOT EXISTS by_issue ON claims (repo_id, issue_number);
   CREATE INDEX IF NOT EXISTS by_agent ON claims (agent_id);`;
-
-const COLUMNS = [
-  ["claimId", "claim_id"],
-  ["requestKey", "request_key"],
-  ["repoId", "repo_id"],
-  ["issueNumber", "issue_number"],
-  ["agentId", "agent_id"],
-] as const;
 
 type Parameters = (string | number)[];
 
@@ -95,7 +88,7 @@ export class HistoryIndex {
 function conditions(filter: HistoryFilter): { sql: string; parameters: Parameters } {
   const parts = ["true"];
   const parameters: Parameters = [];
-  for (const [field, column] of COLUMNS) {
+  for (const [field, column] of HISTORY_COLUMNS) {
     const value = filter[field];
     if (value === undefined) continue;
     parts.push(`${column} = ?`);

@@ -1,6 +1,7 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { readHostFile } from "../../src/daemon/attach/host-file.ts";
+import { until } from "../support/api.ts";
 import { onCleanup } from "../support/cleanup.ts";
 import { DIRECT, type Sandbox, stdioClient } from "../support/processes.ts";
 import { httpMcpClient, restCaller } from "../support/transports.ts";
@@ -31,6 +32,22 @@ export function switchboard(box: Sandbox) {
   const set = (changed = {}) => writeFileSync(box.env.CHAOS_SWITCHES, JSON.stringify(Object.assign(switches, changed)));
   set();
   return set;
+}
+
+/** The process may be gone: another fault can get there first. */
+export function signal(pid: number, name: string) {
+  try {
+    process.kill(pid, name);
+  } catch {
+    /* It is gone. */
+  }
+}
+
+export async function pauseHost({ host }: Pick<Cluster, "host">, ms: number) {
+  const pid = await until(host);
+  signal(pid, "SIGSTOP");
+  await Bun.sleep(ms);
+  signal(pid, "SIGCONT");
 }
 
 /** Keeps `start`'s process running until the clean-up. `start` resolves when it has ended. */

@@ -1,10 +1,17 @@
 import { parseArgs } from "node:util";
 import { runCleanups } from "../support/cleanup.ts";
+import { POSTGRES_CHAOS } from "./postgres-cluster.ts";
 import { runChaos } from "./run.ts";
 
 const number = (fallback: number) => ({ type: "string", default: String(fallback) }) as const;
 const { values } = parseArgs({
-  options: { seed: number(1), kills: number(500), calls: number(1_000_000), save: { type: "string" } },
+  options: {
+    seed: number(1),
+    kills: number(500),
+    calls: number(1_000_000),
+    save: { type: "string" },
+    postgres: { type: "boolean" },
+  },
 });
 const startedAt = performance.now();
 process.on("SIGINT", () => runCleanups().then(() => process.exit(130)));
@@ -12,6 +19,7 @@ process.on("SIGINT", () => runCleanups().then(() => process.exit(130)));
 try {
   const { history, tally, violations } = await runChaos({
     seed: Number(values.seed),
+    ...(values.postgres && POSTGRES_CHAOS),
     kills: Number(values.kills),
     calls: Number(values.calls),
     onProgress: (calls, { kill }) => console.error(`${calls} calls, ${kill} kills`),

@@ -1,6 +1,7 @@
 import { until } from "../support/api.ts";
 import type { FakeGitHub } from "../support/fake-github/index.ts";
 import type { Floor } from "./agents.ts";
+import { pauseHost, signal } from "./cluster.ts";
 import type { Random } from "./random.ts";
 
 const HOUR_MS = 3_600_000;
@@ -31,19 +32,6 @@ export function runNemesis(targets: Targets, seedOf: (stream: number) => Random,
     }
   }
 
-  function signal(pid: number, name: string) {
-    try {
-      process.kill(pid, name);
-    } catch {
-      // Another fault got there first.
-    }
-  }
-  async function pause(ms: number) {
-    const pid = await until(cluster.host);
-    signal(pid, "SIGSTOP");
-    await Bun.sleep(ms);
-    signal(pid, "SIGCONT");
-  }
   const githubFault =
     (fault, options = {}) =>
     async (ms: number) => {
@@ -55,7 +43,7 @@ export function runNemesis(targets: Targets, seedOf: (stream: number) => Random,
 
   return Promise.all([
     schedule(seedOf(1), gapMs, { kill: async () => signal(await until(cluster.host), "SIGKILL") }),
-    schedule(seedOf(2), gapMs * 1.5, { pause, ...cluster.faults }),
+    schedule(seedOf(2), gapMs * 1.5, { pause: (ms) => pauseHost(cluster, ms), ...cluster.faults }),
     schedule(seedOf(3), gapMs * 2, {
       clock_jump: (_, random) => targets.setSwitches({ clockOffset: random.below(6 * HOUR_MS) - 3 * HOUR_MS }),
     }),

@@ -8,17 +8,21 @@ import { remoteSeat } from "./remote-seat.ts";
 const COMMAND_PATIENCE_MS = 3_000;
 
 /** Makes this process a member, and says as whom its own calls are made. Its own `ALLOWED_REPOS` always bounds them. */
-export function join(options: Omit<LocalOptions, "connection">): { member: Member; caller: Caller } {
+export async function join(options: Omit<LocalOptions, "connection">): Promise<{ member: Member; caller: Caller }> {
   const { settings, kind } = options;
-  const { ISSUECOMMAND_URL: url, API_KEY: key, ALLOWED_REPOS } = settings;
+  const { ISSUECOMMAND_URL: url, ISSUECOMMAND_DATABASE_URL: databaseUrl, API_KEY: key, ALLOWED_REPOS } = settings;
   const connection = crypto.randomUUID();
   const isCommand = kind === "command";
   const scopes = ALLOWED_REPOS ? [ALLOWED_REPOS] : [];
   const caller: Caller = { transport: isCommand ? "cli" : "stdio", role: "admin", scopes, connection };
+  if (url === undefined && databaseUrl !== undefined) {
+    const { ClusterSeats } = await import("../cluster/cluster-seats.ts");
+    return { member: new ClusterSeats({ ...options, connection }, databaseUrl).member, caller };
+  }
   if (url === undefined) return { member: new Member(new LocalSeats({ ...options, connection }).find), caller };
   if (kind === "daemon") {
     throw new UserError("ISSUECOMMAND_URL is for MCP clients and commands. Unset it to start a daemon here.");
   }
   const seat = remoteSeat({ url, key }, isCommand ? undefined : connection);
-  return { member: new Member(async () => seat, isCommand ? COMMAND_PATIENCE_MS : undefined), caller };
+  return { member: new Member(async () => seat, { patienceMs: isCommand ? COMMAND_PATIENCE_MS : undefined }), caller };
 }

@@ -21,7 +21,7 @@ export async function forward(
   args: unknown,
   call: Call & { id: string },
 ): Promise<Reply> {
-  const body: LinkCall = { name, args, id: call.id, caller: call.caller };
+  const body: LinkCall = { name, args, id: call.id, is_first_try: call.isFirstTry, caller: call.caller };
   const response = await fetch(`${target.url}/link/call`, {
     method: "POST",
     headers: headersFor(target),

@@ -1,7 +1,9 @@
 import type { Invoke } from "../../operations/operation.ts";
 import { sleep, systemClock, within } from "../../util/clock.ts";
 import { messageOf } from "../../util/errors.ts";
-import { type Reply, refuse } from "../../util/refusal.ts";
+import type { Refusal } from "../../util/refusal.ts";
+import { refuse } from "../../util/refusal.ts";
+import { Signal } from "../../util/signal.ts";
 import type { LinkTarget } from "./link.ts";
 import type { Seat, SeatFinder } from "./seat.ts";
 
@@ -14,12 +16,15 @@ export class Member {
   /** Rejects if a later search for a seat fails for good. */
   readonly failed: Promise<never>;
   private readonly failure = Promise.withResolvers<never>();
+  private readonly seatLost = new Signal<[]>();
   private readonly leaving = new AbortController();
   private seat: Promise<Seat>;
+  /** The latest seat, which may have been lost. */
+  present?: Seat;
 
   constructor(
     private readonly findSeat: SeatFinder,
-    private readonly patienceMs = PATIENCE_MS,
+    private readonly options: { patienceMs?: number; beforeLeaving?(): Promise<void> } = {},
   ) {
     this.failed = this.failure.promise;
     this.failed.catch(() => undefined);
@@ -36,36 +41,64 @@ export class Member {
   }
 
   /** Every try carries the same id, by which a host knows a call that its predecessor has already stored. */
-  readonly invoke: Invoke = async (name, args, call) => {
-    const identified = { ...call, id: call.id ?? crypto.randomUUID() };
+  readonly invoke: Invoke = (name, args, call) => {
+    const id = call.id ?? crypto.randomUUID();
+    return this.through(async (seat, isRetry) => {
+      const reply = await seat.invoke(name, args, { ...call, id, isFirstTry: !isRetry });
+      return reply.host_leaving === undefined ? reply : undefined;
+    }, call.signal);
+  };
+
+  /** Makes `attempt` on one seat after another, until it gives an answer. */
+  async through<Answer>(
+    attempt: (seat: Seat, isRetry: boolean) => Promise<Answer | undefined>,
+    signal?: AbortSignal,
+  ): Promise<Answer | Refusal> {
+    const { patienceMs = PATIENCE_MS } = this.options;
     let fault = "no host answered";
     let deadline: number | undefined;
-    while (!call.signal?.aborted && !this.leaving.signal.aborted && performance.now() < (deadline ?? Infinity)) {
+    while (!signal?.aborted && !this.leaving.signal.aborted && performance.now() < (deadline ?? Infinity)) {
       try {
-        const seat = await within(systemClock, this.patienceMs, this.seat);
+        const seat =
+          this.present?.lost.aborted === false ? this.present : await within(systemClock, patienceMs, this.seat);
         if (!seat) break;
-        const reply = await unlessLost(seat, seat.invoke(name, args, identified));
-        if (reply && reply.host_leaving === undefined) return reply;
+        const answer = seat.lost.aborted ? undefined : await this.unlessLost(attempt(seat, deadline !== undefined));
+        if (answer) return answer;
       } catch (error) {
         fault = messageOf(error);
       }
-      deadline ??= performance.now() + this.patienceMs;
+      deadline ??= performance.now() + patienceMs;
       await sleep(systemClock, RETRY_MS);
     }
     return refuse("storage_unavailable", `Cannot reach the host: ${fault}. Call get_my_claims once it is back.`, {
       host_unreachable: true,
     });
-  };
+  }
+
+  isWell(): boolean {
+    return this.present?.isWell?.() ?? false;
+  }
 
   async leave(): Promise<void> {
+    await this.options.beforeLeaving?.();
     this.leaving.abort();
     await (await this.seat.catch(() => undefined))?.leave();
+  }
+
+  /** Undefined if the seat was lost first. */
+  private unlessLost<Answer>(answer: Promise<Answer>): Promise<Answer | undefined> {
+    return new Promise((resolve, reject) => {
+      const stop = this.seatLost.listen(() => resolve(undefined));
+      answer.then(resolve, reject).finally(stop);
+    });
   }
 
   private seek(previous?: Seat): Promise<Seat> {
     const found = (previous?.leave() ?? Promise.resolve()).then(() => this.findSeat(this.leaving.signal));
     found.then((seat) => {
+      this.present = seat;
       const again = (): void => {
+        this.seatLost.emit();
         if (!this.leaving.signal.aborted) this.seat = this.seek(seat);
       };
       if (seat.lost.aborted) again();
@@ -73,13 +106,4 @@ export class Member {
     }, this.failure.reject);
     return found;
   }
-}
-
-/** Undefined if the seat was lost first. */
-function unlessLost({ lost }: Seat, answer: Promise<Reply>): Promise<Reply | undefined> {
-  return new Promise((resolve, reject) => {
-    const giveUp = (): void => resolve(undefined);
-    lost.addEventListener("abort", giveUp);
-    answer.then(resolve, reject).finally(() => lost.removeEventListener("abort", giveUp));
-  });
 }

@@ -1,3 +1,4 @@
+import type { Server } from "bun";
 import type { Call } from "../../operations/operation.ts";
 import type { Reply } from "../../util/refusal.ts";
 import type { LinkTarget } from "./link.ts";
@@ -11,6 +12,10 @@ export interface Seat {
   /** Aborted when this seat is no more, and another must be found. */
   lost: AbortSignal;
   leave(): Promise<void>;
+  /** The rest is for daemons on one database, which each have a port. Undefined means that the host has gone. */
+  serve?(request: Request, server: Server<undefined>): Promise<Response | undefined>;
+  isWell?(): boolean;
+  isHost?: boolean;
 }
 
 /** Finds a seat. It throws a `UserError` if there will never be one. */

@@ -23,16 +23,21 @@ function once(
 ): Promise<Reply> {
   if (requestId === undefined) return grant();
   const { claims, directory, caller } = context;
-  return claims.oncePerRequest(agent, requestId, async (earlier) => {
-    if (!earlier) return grant();
-    const found =
-      directory.checkAllowed(earlier.repo, caller.scopes) ?? changeable({ ok: true, claim: earlier }, agent, context);
-    if (!found.ok) return found;
-    if (hasEnded(earlier)) return claimEnded(earlier);
-    // A host that has just taken over may not have the issue's text yet.
-    await directory.resolve(earlier.repo, caller.scopes);
-    return showGrant(earlier, context);
-  });
+  return claims.oncePerRequest(
+    agent,
+    requestId,
+    requestId === context.id && context.isFirstTry === true,
+    async (earlier) => {
+      if (!earlier) return grant();
+      const found =
+        directory.checkAllowed(earlier.repo, caller.scopes) ?? changeable({ ok: true, claim: earlier }, agent, context);
+      if (!found.ok) return found;
+      if (hasEnded(earlier)) return claimEnded(earlier);
+      // A host that has just taken over may not have the issue's text yet.
+      await directory.resolve(earlier.repo, caller.scopes);
+      return showGrant(earlier, context);
+    },
+  );
 }
 
 export const nextIssue = defineOperation({

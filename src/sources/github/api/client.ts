@@ -17,6 +17,8 @@ export interface ClientOptions {
   apiUrl: string;
   clock: Clock;
   writesPerMinute: number;
+  /** Asked at the last moment: a host that was paused may have been replaced meanwhile. */
+  mayWrite?: () => boolean;
 }
 
 export interface GetOptions extends ReadOptions {
@@ -53,7 +55,7 @@ export interface GitHubClient {
   close(): void;
 }
 
-export function createClient({ token, apiUrl, clock, writesPerMinute }: ClientOptions): GitHubClient {
+export function createClient({ token, apiUrl, clock, writesPerMinute, mayWrite }: ClientOptions): GitHubClient {
   const api = new URL(apiUrl);
   const base = api.origin + api.pathname.replace(/\/+$/, "");
   const exchange = createExchange(token);
@@ -111,6 +113,7 @@ export function createClient({ token, apiUrl, clock, writesPerMinute }: ClientOp
         wanted?.throwIfAborted();
         const url = urlOf(typeof target === "string" ? target : await target());
         wanted?.throwIfAborted();
+        if (mayWrite?.() === false) throw new SourceError("unavailable", "Another daemon has taken over.");
         return send(url, { method, body });
       });
     },

@@ -1,0 +1,82 @@
+import type { Settings } from "../../config.ts";
+import { Gate } from "../access/gate.ts";
+import type { StateStore } from "../claims/state-store.ts";
+import type { Backend } from "../http/http-env.ts";
+import type { Logger } from "../logger.ts";
+import { createDispatcher } from "../operations/dispatch.ts";
+import type { Invoke } from "../operations/operation.ts";
+import type { Services } from "../operations/services.ts";
+import type { IssueSource } from "../sources/issue-source.ts";
+import type { MirrorCache } from "../storage/mirror-cache.ts";
+import type { Clock } from "../util/clock.ts";
+import { systemClock, within } from "../util/clock.ts";
+import { refuse } from "../util/refusal.ts";
+import { loadWorkflows } from "../workflow/load.ts";
+import type { Kind } from "./attach/host-file.ts";
+import { createEngine } from "./engine.ts";
+import { openSource } from "./open-source.ts";
+
+/** How long a command that hosts stays for the writes that it owes, since nobody may host after it. */
+const LAST_WRITES_MS = 3_000;
+
+export interface Storage {
+  store: StateStore;
+  mirrorCache: MirrorCache;
+}
+
+export interface HostingOptions {
+  settings: Settings;
+  logger: Logger;
+  clock: Clock;
+  kind: Kind;
+  /** Where a lease decides who hosts: whether this process still does, and the key of its peers. */
+  holds?: () => boolean;
+  peerKey?: string;
+}
+
+/** What a host is, whichever store it has and however it is reached. */
+export interface Hosting {
+  services: Services;
+  backend: Backend;
+  gate: Gate;
+  /** Aborted once calls are turned away, to be tried on the next host. */
+  leaving: AbortSignal;
+  start(): Promise<void>;
+  leave(): Promise<void>;
+  stop(): Promise<void>;
+}
+
+export async function openHosting(
+  { settings, logger, clock, kind, holds = () => true, peerKey }: HostingOptions,
+  openStorage: (source: IssueSource) => Promise<Storage>,
+): Promise<Hosting> {
+  const workflows = await loadWorkflows(settings);
+  const source = await openSource(settings, clock, holds);
+  const storage = await openStorage(source);
+  const { services, ...engine } = createEngine({ ...storage, settings, source, workflows, clock, logger });
+  const leaving = new AbortController();
+  const dispatch = createDispatcher(services);
+  const retry = refuse("storage_unavailable", "The host is shutting down. Retrying is safe.", { host_leaving: true });
+
+  // A refusal from a host on its way out may be for that reason alone, and one that was replaced may acknowledge nothing.
+  const invoke: Invoke = async (name, args, call) => {
+    const reply = leaving.signal.aborted || !holds() ? retry : await dispatch(name, args, call);
+    return (leaving.signal.aborted && !reply.ok) || !holds() ? retry : reply;
+  };
+
+  return {
+    services,
+    backend: { ...services, invoke, state: storage.store.state, isWell: () => storage.store.problems().length === 0 },
+    gate: new Gate(settings.API_KEY, services.keys, clock, peerKey),
+    leaving: leaving.signal,
+    async start() {
+      engine.start();
+      if (kind === "command") await engine.catchUp();
+    },
+    async leave() {
+      if (kind === "command") await within(systemClock, LAST_WRITES_MS, services.outbox.allTried());
+      leaving.abort();
+    },
+    stop: engine.stop,
+  };
+}
