@@ -36,7 +36,7 @@ export function startScheduler(services: Services, cache: CacheKeeper | undefine
     await services.singleWrites.forgetOld();
   }
   const stops = [
-    systemClock.after(FIRST_SYNC_DELAY_MS, () => void syncer.syncAll()),
+    systemClock.after(FIRST_SYNC_DELAY_MS, () => void (syncer.hasBegun || syncer.syncAll())),
     every(sweep.intervalMs, () => sweep.run()),
     every(settings.SYNC_INTERVAL_MINUTES * 60_000, () => syncer.syncAll()),
     every(settings.PR_POLL_SECONDS * 1000, () => services.pulls.checkAll({ background: true })),

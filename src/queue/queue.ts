@@ -90,7 +90,7 @@ export class Queue {
   }
 
   /** Keeps an issue from other callers while its grant is being stored, so that they move on to the next. */
-  async reserve<T>({ key }: Entry, grant: () => Promise<T>): Promise<T> {
+  async reserve<T>({ key }: Pick<Entry, "key">, grant: () => Promise<T>): Promise<T> {
     this.reserved.add(key);
     this.restand(key);
     try {

@@ -3,6 +3,7 @@ import type { StateStore } from "../claims/state-store.ts";
 import type { ParkingRules } from "../queue/attempts.ts";
 import { attemptsTable, parks, versionOf } from "../queue/attempts.ts";
 import type { Mirror, MirrorRepo } from "../queue/mirror.ts";
+import type { Queue } from "../queue/queue.ts";
 import type { IssueRead, IssueSource } from "../sources/issue-source.ts";
 import type { IssueEdit, NewIssue, Once } from "../sources/issue-writer.ts";
 import type { Issue } from "../types.ts";
@@ -14,6 +15,7 @@ import type { RepoReader } from "./repo-reader.ts";
 export interface EditorParts {
   source: IssueSource;
   mirror: Mirror;
+  queue: Queue;
   reader: RepoReader;
   reconciler: Reconciler;
   claims: ClaimManager;
@@ -51,10 +53,20 @@ export class Editor {
     });
   }
 
-  async create(repo: MirrorRepo, fields: NewIssue, once: Once): Promise<Issue | { draft_id: string }> {
-    const { source, mirror, reconciler } = this.parts;
+  /** The new issue is granted to nobody until `link` has put its blockers in place. */
+  async create(
+    repo: MirrorRepo,
+    fields: NewIssue,
+    once: Once,
+    link: (number: number) => Promise<void>,
+  ): Promise<Issue | { draft_id: string }> {
+    const { source, mirror, reconciler, queue } = this.parts;
     const made = await source.writer.createIssue(repo, fields, once);
-    if ("number" in made) await reconciler.observeIssues(repo, [made], mirror.ticket());
+    if (!("number" in made)) return made;
+    await queue.reserve({ key: issueKey(repo.id, made.number) }, async () => {
+      await reconciler.observeIssues(repo, [made], mirror.ticket());
+      await link(made.number);
+    });
     return made;
   }
 

@@ -36,6 +36,8 @@ export class Syncer {
   discoveryFailure?: unknown;
   /** Whether the repos are known, from the source or the cache. */
   knowsRepos = false;
+  /** Whether any full sync has been started. */
+  hasBegun = false;
   /** By repo id: why its last sync failed. */
   readonly failures = new Map<string, unknown>();
   private warming?: Promise<void>;
@@ -61,6 +63,7 @@ export class Syncer {
 
   /** A full sync of every repo. Never rejects: what failed is in `failures`. */
   async syncAll(): Promise<void> {
+    this.hasBegun = true;
     await this.warmedUp;
     await this.discover({ background: this.knowsRepos });
     await this.syncRepos([...this.parts.mirror.repos.values()]);

@@ -27,7 +27,6 @@ const progressSchema = z.object({
   finished_by: z.string().optional(),
   hand_over: z.object({ agent_id: z.string(), reason: z.string().optional() }).optional(),
 });
-export type PhaseProgress = z.infer<typeof progressSchema>;
 
 const artifactSchema = z.object({
   kind: z.string(),

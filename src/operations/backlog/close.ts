@@ -121,8 +121,7 @@ export function close(
     );
     return read.kind === "issue" ? showWritten(home, read.issue, context) : refuseAbsent(home, number, read);
   }
-  const entry = queue.entry(key);
-  return entry ? queue.reserve(entry, run) : run();
+  return queue.reserve({ key }, run);
 }
 
 function closingComment({

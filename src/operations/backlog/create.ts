@@ -2,7 +2,6 @@ import { distance } from "fastest-levenshtein";
 import { z } from "zod";
 import type { MirrorRepo } from "../../queue/mirror.ts";
 import type { NativeLink, Once } from "../../sources/issue-writer.ts";
-import { issueKey } from "../../types.ts";
 import type { Refusal, Reply } from "../../util/refusal.ts";
 import { refuse } from "../../util/refusal.ts";
 import { flag, LIMITS, repo, text } from "../fields.ts";
@@ -69,6 +68,9 @@ export const createIssue = defineOperation({
         home,
         { title: input.title, body: input.body ?? "", labels, milestone: input.milestone },
         once,
+        async (number) => {
+          for (const [kind, other] of links) await setLink(kind, { repo: home, number }, other, true, context);
+        },
       );
       if (!("number" in made))
         return {
@@ -78,13 +80,6 @@ export const createIssue = defineOperation({
             "This folder is a working copy, so the issue is a draft, without its links, until `issuecommand files push`.",
           ],
         };
-      const link = async (): Promise<void> => {
-        for (const [kind, other] of links)
-          await setLink(kind, { repo: home, number: made.number }, other, true, context);
-      };
-      // Nobody is granted it before its blockers are in place.
-      const entry = context.queue.entry(issueKey(home.id, made.number));
-      await (entry ? context.queue.reserve(entry, link) : link());
       return showWritten(home, made, context, droppedWarning(labels, made.labels));
     }
     // One at a time in a repo, so that two agents who file the same thing meet.

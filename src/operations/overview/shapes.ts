@@ -58,7 +58,6 @@ export const boardShape = z.object({
   choices: z.object({ repo: names, agent: names, label: names, type: names }),
 });
 export type Board = z.infer<typeof boardShape>;
-export type ColumnName = keyof Board["columns"];
 
 export const holdersShape = z.object({
   total: z.number(),
