@@ -4,7 +4,7 @@ import type { Mirror, MirrorRepo } from "./mirror.ts";
 
 /** How a body names its parent, on a server that has no sub-issues. */
 export const PARENT_PHRASE = "Sub-issue of";
-const PARENT_LINE = new RegExp(`^${PARENT_PHRASE} ((?:[\\w.-]+/[\\w.-]+)?#\\d+)$`, "m");
+export const PARENT_LINE = new RegExp(`^${PARENT_PHRASE} ((?:[\\w.-]+/[\\w.-]+)?#\\d+)$`, "m");
 
 /** What one issue says of others. */
 export interface Declared {

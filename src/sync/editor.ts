@@ -3,7 +3,6 @@ import type { StateStore } from "../claims/state-store.ts";
 import type { ParkingRules } from "../queue/attempts.ts";
 import { attemptsTable, parks, versionOf } from "../queue/attempts.ts";
 import type { Mirror, MirrorRepo } from "../queue/mirror.ts";
-import type { Queue } from "../queue/queue.ts";
 import type { IssueRead, IssueSource } from "../sources/issue-source.ts";
 import type { IssueEdit, NewIssue, Once } from "../sources/issue-writer.ts";
 import type { Issue } from "../types.ts";
@@ -15,7 +14,6 @@ import type { RepoReader } from "./repo-reader.ts";
 export interface EditorParts {
   source: IssueSource;
   mirror: Mirror;
-  queue: Queue;
   reader: RepoReader;
   reconciler: Reconciler;
   claims: ClaimManager;
@@ -27,6 +25,8 @@ export interface EditorParts {
 export class Editor {
   /** Apart from the claims' own mutexes, so that a slow source delays no heartbeat. */
   readonly turns = new KeyedMutex();
+  /** The keys of the issues that a caller is closing just now. */
+  readonly closing = new Set<string>();
 
   constructor(private readonly parts: EditorParts) {}
 
@@ -53,20 +53,10 @@ export class Editor {
     });
   }
 
-  /** The new issue is granted to nobody until `link` has put its blockers in place. */
-  async create(
-    repo: MirrorRepo,
-    fields: NewIssue,
-    once: Once,
-    link: (number: number) => Promise<void>,
-  ): Promise<Issue | { draft_id: string }> {
-    const { source, mirror, reconciler, queue } = this.parts;
+  async create(repo: MirrorRepo, fields: NewIssue, once: Once): Promise<Issue | { draft_id: string }> {
+    const { source, mirror, reconciler } = this.parts;
     const made = await source.writer.createIssue(repo, fields, once);
-    if (!("number" in made)) return made;
-    await queue.reserve({ key: issueKey(repo.id, made.number) }, async () => {
-      await reconciler.observeIssues(repo, [made], mirror.ticket());
-      await link(made.number);
-    });
+    if ("number" in made) await reconciler.observeIssues(repo, [made], mirror.ticket());
     return made;
   }
 
@@ -74,13 +64,15 @@ export class Editor {
   private stayingParked(repo: MirrorRepo, number: number, write: () => Promise<IssueRead>): Promise<IssueRead> {
     const { claims, store, settings } = this.parts;
     const key = issueKey(repo.id, number);
-    if (!parks(store.state.row(attemptsTable, key)?.count ?? 0, settings) || store.state.claimOn(key)) return write();
-    return claims.withIssue(key, async () => {
-      const read = await write();
+    if (!parks(store.state.row(attemptsTable, key)?.count ?? 0, settings)) return write();
+    const note = async (read: IssueRead): Promise<IssueRead> => {
       const attempts = store.state.row(attemptsTable, key);
       if (attempts && read.kind === "issue")
         await store.commit([attemptsTable.put(key, { ...attempts, version: versionOf(read.issue, settings) })]);
       return read;
-    });
+    };
+    // Under the issue's mutex no poll can see the edit first, but a holder must not be kept waiting for the source.
+    if (store.state.claimOn(key)) return write().then((read) => claims.withIssue(key, () => note(read)));
+    return claims.withIssue(key, () => write().then(note));
   }
 }

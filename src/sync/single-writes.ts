@@ -28,8 +28,8 @@ export interface SingleWrite {
   requestId?: string;
   callId?: string;
   content: unknown;
-  /** Asked only before the first try, since that try may have changed the answer. */
-  objection?: () => Promise<Refusal | undefined> | Refusal | undefined;
+  /** It is told of an earlier try, which may have changed the answer. */
+  objection?: (earlier?: Once) => Promise<Refusal | undefined> | Refusal | undefined;
   write(once: Once): Promise<Reply>;
 }
 
@@ -59,7 +59,7 @@ export class SingleWrites {
         return known.reply;
 
       const pending = known?.reply ? undefined : known;
-      const refusal = pending ? undefined : await objection?.();
+      const refusal = await objection?.(pending && { marker: pending.marker, triedAt: pending.tried_at });
       if (refusal) return refusal;
       const row = pending ?? { marker: crypto.randomUUID(), tried_at: isoTime(this.clock.now()), content };
       if (!pending) await this.store.commit([writesTable.put(key, row)]);

@@ -2,6 +2,8 @@ import type { Phase, Workflow } from "./definition.ts";
 import type { Artifact } from "./records.ts";
 import { uncoveredTopics } from "./records.ts";
 
+const TOPICS_NAMED = 20;
+
 /** What the caller brings to a move. */
 export interface Evidence {
   artifacts: Artifact[];
@@ -44,7 +46,7 @@ export function planMove(
   const end = phases.findIndex(({ id }) => id === (wanted ?? returnTo ?? next[0]));
   const to = phases[end];
   if (!from || !to) return undefined;
-  const isListed = next.includes(to.id) || to.from_anywhere || to.id === from.when_blocked;
+  const isListed = to === from || next.includes(to.id) || to.from_anywhere || to.id === from.when_blocked;
   if (!isListed && !skippable) return undefined;
 
   const isForward = end > start && !to.from_anywhere;
@@ -65,7 +67,10 @@ export function planMove(
 }
 
 function unmet(gate: string, { artifacts, ...given }: Evidence): string[] {
-  if (gate === "topics_covered") return uncoveredTopics(artifacts).map(({ name }) => `research covering:${name}`);
+  if (gate === "topics_covered")
+    return uncoveredTopics(artifacts)
+      .slice(0, TOPICS_NAMED)
+      .map(({ name }) => `research covering:${name}`);
   if (gate === "tests_passed" || gate === "pr_title" || gate === "pr_body") return given[gate] ? [] : [gate];
   return artifacts.some(({ kind }) => gate === `artifact:${kind}`) ? [] : [gate];
 }

@@ -23,9 +23,11 @@ const progressSchema = z.object({
   moves: z.array(moveSchema),
   /** The claim and request that made the last move, which a retry must not make again. */
   last_request: z.string().optional(),
-  /** The last claim to finish a phase. Its release is a hand-over. */
-  finished_by: z.string().optional(),
-  hand_over: z.object({ agent_id: z.string(), reason: z.string().optional() }).optional(),
+  /** The last claim to move it: where that found the issue, and whether it has finished a phase. */
+  mover: z.object({ claim_id: z.string(), found_in: z.string(), has_finished: z.boolean() }).optional(),
+  hand_over: z
+    .object({ agent_id: z.string(), reason: z.string().optional(), pr_url: z.string().optional() })
+    .optional(),
 });
 
 const artifactSchema = z.object({
@@ -62,8 +64,10 @@ export function uncoveredTopics(artifacts: Artifact[]): Artifact[] {
   return artifacts.filter(({ kind, name }) => kind === "research_topic" && !includesName(covered, name));
 }
 
+/** A claim that leaves the issue where it found it has handed nothing over, whatever it passed through. */
 export function isHandOver(state: State, claim: Claim): boolean {
-  return claim.status === "released" && state.row(phasesTable, keyOf(claim))?.finished_by === claim.claim_id;
+  const { mover, phase } = (claim.status === "released" && state.row(phasesTable, keyOf(claim))) || {};
+  return mover?.claim_id === claim.claim_id && mover.has_finished && mover.found_in !== phase;
 }
 
 /** Keeps, for the next holder, why a claim that had finished its phase was released. */
@@ -74,7 +78,7 @@ export function handOverCompanion(state: State): Companion {
     return [
       phasesTable.put(keyOf(claim), {
         ...progress,
-        hand_over: { agent_id: claim.agent_id, reason: claim.status_history.at(-1)?.note },
+        hand_over: { agent_id: claim.agent_id, reason: claim.status_history.at(-1)?.note, pr_url: claim.pr_url },
       }),
     ];
   };

@@ -160,6 +160,18 @@ test("a rolling upgrade fails no call", async () => {
   ]).toEqual([[], calls / 2, 0]);
 });
 
+test("a call that is waiting on a daemon that stops is answered", async () => {
+  const { host, standby, github } = await cluster(3, 0, { FRESHNESS_SECONDS: "0" });
+  for (const leaving of [await standby(), await host()]) {
+    await leaving.api.post("/api/sync");
+    const asked = github.requests.length;
+    const waiting = leaving.api.next("a", { repo: REPO, wait_seconds: 50 });
+    await until(() => github.requests.length > asked);
+    await leaving.running.stop();
+    expect((await waiting).reason).toBe("no_ready_issue");
+  }
+});
+
 test("while the database is away changes are refused and /healthz fails, and all recovers by itself", async () => {
   const { postgres, members } = await cluster(2, 3);
   const { claim_id } = await members[0].api.next("a");

@@ -215,6 +215,9 @@ test("a close is refused for an open pull request, an ended claim and another ke
   expect((await agent("link_issues", { issue_number: 1, relation: "related_to", target: "other/repo#1" })).reason).toBe(
     "repo_not_allowed",
   );
+  expect((await agent("update_issue", { issue_number: 1, body: "Blocks other/repo#1" })).reason).toBe(
+    "repo_not_allowed",
+  );
   expect(await agent("get_pr_status", { pr_number: 3 })).toMatchObject({
     state: "open",
     review: "none",
@@ -227,12 +230,55 @@ test("a close is refused for an open pull request, an ended claim and another ke
   });
 });
 
+test("a new issue is never ready without its blockers, even if linking fails", async () => {
+  const { api, github } = await world(1, SETTINGS);
+  await api.next("a");
+  const waiter = api.next("b", { wait_seconds: 50 });
+  const create = () => inRepo(api, REPO)("create_issue", { title: "Later", blocked_by: [1], request_id: "r" });
+  github.fault({ kind: "status", status: 502 }, { when: ({ path }) => path.endsWith("blocked_by"), times: 1 });
+  expect([(await create()).reason, (await api.next("c")).skipped]).toEqual([
+    "source_unavailable",
+    { claimed: 1, blocked: 1 },
+  ]);
+  expect([(await create()).not_ready, github.issue(REPO, 2).body.includes("Blocked by")]).toEqual(["blocked", false]);
+  await inRepo(api, REPO)("create_issue", { title: "Something else" });
+  expect((await waiter).issue_number).toBe(3);
+});
+
+test("a retry that wrote nothing meets the duplicate that was filed meanwhile", async () => {
+  const { api, github } = await world(0, SETTINGS);
+  const create = (request_id) => inRepo(api, REPO)("create_issue", { title: "Cart total", request_id });
+  github.fault({ kind: "status", status: 502 }, { when: ({ method }) => method === "POST", times: 1 });
+  expect([await create("a"), await create("b"), await create("a")].map(({ reason }) => reason)).toEqual([
+    "source_unavailable",
+    undefined,
+    "possible_duplicate",
+  ]);
+});
+
+test("an issue that is being closed cannot be claimed", async () => {
+  const { api, github } = await world(1, SETTINGS);
+  const held = github.fault({ kind: "hold" }, { when: ({ method }) => method === "POST" });
+  const closing = inRepo(api, REPO)("close_issue", { issue_number: 1, reason: "wontfix" });
+  await held.reached;
+  expect([(await api.claim("a", REPO, 1)).reason, (await api.next("a")).reason]).toEqual([
+    "issue_closed",
+    "no_ready_issue",
+  ]);
+  held.clear();
+  expect((await closing).state).toBe("closed");
+});
+
 test("an edit keeps hidden comments, and does not unpark", async () => {
   const { api, github } = await world(1, { ...SETTINGS, MAX_ATTEMPTS: "1" }, (github) =>
     github.editIssue(REPO, 1, { body: "Old <!-- tracker: 7 -->" }),
   );
   await api.release((await api.next("a")).claim_id);
   expect((await inRepo(api, REPO)("update_issue", { issue_number: 1, body: "New" })).not_ready).toBe("parked");
+  const { claim_id } = await api.claim("a", REPO, 1);
+  await inRepo(api, REPO)("update_issue", { issue_number: 1, title: "Edited while held" });
+  await api.claim("b", REPO, 1, { force: true, reason: "x" }).then((taken) => api.release(taken.claim_id));
+  expect((await api.record(claim_id)).status).toBe("released");
   await api.post("/api/sync");
   expect([github.issue(REPO, 1).body, (await api.next("b")).skipped]).toEqual([
     "New\n\n<!-- tracker: 7 -->",

@@ -160,7 +160,34 @@ test("a batch is one claim at a time, goes on after a merge, and survives a rest
   const second = await goOn("r");
   expect([second.issue_number, (await goOn("r")).claim_id]).toEqual([3, second.claim_id]);
   await next.finish(second.claim_id);
+  expect((await next.post("/api/batches", { ...agent, count: 1, repo: "acme/typo" })).reason).toBe("repo_not_found");
   expect(await goOn("s")).toMatchObject({ batch_complete: true });
+});
+
+test("going round in circles is an attempt, and a closed pull request can be replaced", async () => {
+  const { api, github } = await world(1, { MAX_ATTEMPTS: "1" });
+  const advance = (claim_id, phase, more = {}) =>
+    restCaller(api)("advance_workflow", { claim_id, phase, justification: "A typo", ...more });
+  const first = await api.next("a");
+  await advance(first.claim_id, "branch");
+  await advance(first.claim_id, "pr", PULL);
+  github.closeIssue(REPO, 2);
+  await api.post("/api/sync");
+  expect(await advance(first.claim_id, "pr", PULL)).toMatchObject({
+    status: "pr_submitted",
+    pr_url: expect.stringMatching(/pull\/3$/),
+  });
+  await api.release(first.claim_id);
+
+  const second = await api.next("a");
+  expect([second.hand_over.pr_url, github.repo(REPO).branches]).toEqual([
+    expect.stringMatching(/pull\/3$/),
+    ["main", "1-issue-1"],
+  ]);
+  await advance(second.claim_id, "testing");
+  await advance(second.claim_id, "pr", PULL);
+  await api.release(second.claim_id);
+  expect((await api.next("a")).skipped).toEqual({ parked: 1 });
 });
 
 test("in a folder the pull request is the agent's to open", async () => {

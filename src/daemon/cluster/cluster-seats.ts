@@ -135,7 +135,11 @@ export class ClusterSeats {
       lost: lost.signal,
       serve: (request, server) => relay(request, server, link, lost.signal),
       isWell: () => failedPolls === 0,
-      leave: () => remote.leave().then(stop),
+      async leave() {
+        stop();
+        lost.abort();
+        await remote.leave();
+      },
     };
   }
 
@@ -177,11 +181,11 @@ export class ClusterSeats {
     return this.front;
   }
 
-  /** Hands over first, so that the requests under way here are answered by the next host. */
+  /** Gives up its seat first. The requests under way here are sent again, and so answered at once, even those that wait. */
   private async drain(): Promise<void> {
     this.abstains = "It is shutting down.";
     const stopping = this.front?.stop();
-    if (this.member.present?.isHost) await this.member.present.leave();
+    if (this.front) await this.member.present?.leave();
     await stopping;
   }
 }

@@ -10,6 +10,8 @@ import type { Member } from "../attach/member.ts";
 /** How long requests under way get to be answered, by this daemon's successor if need be. */
 const DRAIN_MS = 2_000;
 
+const HEALTH_URL = /^\w+:\/\/[^/]*\/healthz($|\?)/;
+
 export interface Front {
   port: number;
   stop(): Promise<void>;
@@ -23,7 +25,7 @@ export function openFront(address: Address, member: Member, peerKey: () => strin
   let underWay = 0;
 
   async function answer(request: Request, server: Server<undefined>): Promise<Response> {
-    if (request.url.endsWith("/healthz")) return healthResponse(member.isWell());
+    if (HEALTH_URL.test(request.url)) return healthResponse(member.isWell());
     const read = request.method === "GET" || request.method === "HEAD" ? undefined : await readBody(request);
     if (read?.ok === false) return respond(read);
     server.timeout(request, 0);

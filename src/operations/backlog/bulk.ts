@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { wantsSmallReplies } from "../../access/caller.ts";
 import { typesOf } from "../../queue/entry.ts";
 import { isStatusLabel } from "../../queue/label-spelling.ts";
 import { ownPriority } from "../../queue/ranking.ts";
@@ -26,10 +27,13 @@ const MOST_ISSUES = 50;
 /** Writes are paced, and MCP clients give a call a minute. */
 const BUDGET_MS = 45_000;
 
+/** Past this, an MCP reply leaves out which labels changed. */
+const SMALL_RESULTS_CHARS = 18_000;
+
 /** A result for each issue. One failure stops no other, and what there is no time for says so. */
 async function forEach(
   numbers: number[],
-  { clock }: Context,
+  { clock, caller }: Context,
   change: (number: number) => Promise<Reply>,
 ): Promise<object> {
   const deadline = clock.now() + BUDGET_MS;
@@ -41,7 +45,9 @@ async function forEach(
         : await change(issue_number).catch(refuseSourceError);
     results.push({ issue_number, ...(reply.ok ? reply : refuse(reply.reason, cutText(reply.message, 200))) });
   }
-  return { results, failed: results.filter(({ ok }) => !ok).length };
+  const isTooLong = wantsSmallReplies(caller) && JSON.stringify(results).length > SMALL_RESULTS_CHARS;
+  const brief = ({ issue_number, ok, reason, state }: Reply): object => ({ issue_number, ok, reason, state });
+  return { results: isTooLong ? results.map(brief) : results, failed: results.filter(({ ok }) => !ok).length };
 }
 
 /** Reports the labels that change. */

@@ -54,19 +54,17 @@ export const closeIssue = defineOperation({
       return invalid("summary", "is required to close an issue as completed.");
     const found = await locate(input, context);
     if (!found.ok) return found;
-    const isOpen = (): boolean => found.repo.issues.has(found.number);
-    const objection = (): Refusal | undefined =>
-      isOpen()
-        ? refuseToClose(found, input, context)
+    const objection = (earlier?: Once): Refusal | undefined => {
+      if (found.repo.issues.has(found.number)) return refuseToClose(found, input, context);
+      return earlier
+        ? undefined
         : refuseAbsent(found.repo, found.number, context.mirror.absence(found.repo, found.number));
-
+    };
     const write = async (once: Once): Promise<Reply> => {
-      // Another agent may have taken it since an earlier try.
-      const refusal = isOpen() ? objection() : undefined;
-      if (refusal) return refusal;
       const comment = (): Promise<unknown> =>
         context.source.writer.addComment(found.repo, found.number, closingComment(input), once);
-      return close(found, input.reason, context, comment);
+      // Another agent may have taken it while the write was being noted.
+      return objection(once) ?? close(found, input.reason, context, comment);
     };
     return writeOnce("close_issue", input, context, { objection, write });
   },
@@ -121,7 +119,8 @@ export function close(
     );
     return read.kind === "issue" ? showWritten(home, read.issue, context) : refuseAbsent(home, number, read);
   }
-  return queue.reserve({ key }, run);
+  editor.closing.add(key);
+  return queue.reserve({ key }, run).finally(() => editor.closing.delete(key));
 }
 
 function closingComment({

@@ -2,15 +2,26 @@ import { distance } from "fastest-levenshtein";
 import { z } from "zod";
 import type { MirrorRepo } from "../../queue/mirror.ts";
 import type { NativeLink, Once } from "../../sources/issue-writer.ts";
+import { withLine } from "../../util/body-edits.ts";
+import { hasMarker } from "../../util/markers.ts";
 import type { Refusal, Reply } from "../../util/refusal.ts";
 import { refuse } from "../../util/refusal.ts";
 import { flag, LIMITS, repo, text } from "../fields.ts";
 import { defineOperation } from "../operation.ts";
 import { titleOf } from "../present.ts";
 import type { Located } from "./common.ts";
-import { droppedWarning, issueFields, locateOther, longText, requestId, showWritten, writeOnce } from "./common.ts";
+import {
+  droppedWarning,
+  issueFields,
+  locateOther,
+  longText,
+  refuseForeignLinks,
+  requestId,
+  showWritten,
+  writeOnce,
+} from "./common.ts";
 import { labellerFor } from "./labelling.ts";
-import { setLink } from "./link.ts";
+import { linkLine, setLink } from "./link.ts";
 
 const ALIKE = 0.85;
 const CANDIDATES_SHOWN = 5;
@@ -39,6 +50,8 @@ export const createIssue = defineOperation({
     const named = await directory.resolve(input.repo, caller.scopes);
     if (!named.ok) return named;
     const home = named.repo;
+    const foreign = refuseForeignLinks(input.body, "", context);
+    if (foreign) return foreign;
     const links: [NativeLink, Located][] = [];
     const wanted = [
       ...(input.blocked_by ?? []).map((each) => ["depends_on", each] as const),
@@ -50,9 +63,10 @@ export const createIssue = defineOperation({
       links.push([kind, other]);
     }
 
-    async function objection(): Promise<Refusal | undefined> {
+    async function objection(earlier?: Once): Promise<Refusal | undefined> {
       await freshness.ensure(home);
-      const candidates = input.force ? [] : lookalikes(input.title, home);
+      const isFiled = earlier && home.issues.values().some(({ body }) => hasMarker(body, earlier.marker));
+      const candidates = input.force || isFiled ? [] : lookalikes(input.title, home);
       return candidates.length > 0
         ? refuse("possible_duplicate", "An open issue has nearly that title. Use it, or add force: true.", {
             candidates,
@@ -64,22 +78,20 @@ export const createIssue = defineOperation({
       const labeller = await labellerFor(home, context);
       const labels = labeller.apply([], { ...input, add: input.labels });
       await labeller.provide(labels);
-      const made = await editor.create(
-        home,
-        { title: input.title, body: input.body ?? "", labels, milestone: input.milestone },
-        once,
-        async (number) => {
-          for (const [kind, other] of links) await setLink(kind, { repo: home, number }, other, true, context);
-        },
+      // Until the links are in place the body states them, so that the issue is never ready without its blockers.
+      const body = links.reduce(
+        (written, [kind, other]) => withLine(written, linkLine(kind, home, other), true),
+        input.body ?? "",
       );
+      const made = await editor.create(home, { title: input.title, body, labels, milestone: input.milestone }, once);
       if (!("number" in made))
         return {
           ok: true,
           ...made,
-          warnings: [
-            "This folder is a working copy, so the issue is a draft, without its links, until `issuecommand files push`.",
-          ],
+          warnings: ["This folder is a working copy, so the issue is a draft until `issuecommand files push`."],
         };
+      for (const [kind, other] of links)
+        await setLink(kind, { repo: home, number: made.number }, other, "replace_line", context);
       return showWritten(home, made, context, droppedWarning(labels, made.labels));
     }
     // One at a time in a repo, so that two agents who file the same thing meet.

@@ -1,6 +1,7 @@
 import { z } from "zod";
 import type { Graph } from "../../queue/graph.ts";
 import { PARENT_PHRASE } from "../../queue/links.ts";
+import type { MirrorRepo } from "../../queue/mirror.ts";
 import type { NativeLink } from "../../sources/issue-writer.ts";
 import { withLine } from "../../util/body-edits.ts";
 import { refuse } from "../../util/refusal.ts";
@@ -50,7 +51,7 @@ export const linkIssues = defineOperation({
           `That would close a cycle: ${[cycle.at(-1), ...cycle].slice(0, 20).join(" -> ")}.`,
           { path: [cycle.at(-1), ...cycle].slice(0, 100) },
         );
-      await setLink(relation, from, to, !remove, context);
+      await setLink(relation, from, to, remove ? "remove" : "add", context);
       const remains =
         remove &&
         relation === "depends_on" &&
@@ -65,24 +66,25 @@ export const linkIssues = defineOperation({
   },
 });
 
+export function linkLine(relation: Relation, home: MirrorRepo, other: Place): string {
+  return `${PHRASES[relation]} ${home === other.repo ? "" : other.repo.name}#${other.number}`;
+}
+
+/** `replace_line` adds the link, and takes out the line that stood for it if the source can hold it. */
 export async function setLink(
   relation: Relation,
   from: Place,
   to: Place,
-  present: boolean,
+  how: "add" | "remove" | "replace_line",
   { source, editor, reader }: Context,
 ): Promise<void> {
+  const isNative = relation !== "related_to" && (await source.writer.link(relation, from, to, how !== "remove"));
   const inBody = (own: Place, other: Place): Promise<unknown> =>
     editor.edit(own.repo, own.number, ({ body }) => {
-      const edited = withLine(
-        body,
-        `${PHRASES[relation]} ${own.repo === other.repo ? "" : other.repo.name}#${other.number}`,
-        present,
-      );
+      const edited = withLine(body, linkLine(relation, own.repo, other), how !== "remove" && !isNative);
       return edited === body ? undefined : { body: edited };
     });
-  const isNative = relation !== "related_to" && (await source.writer.link(relation, from, to, present));
-  if (!isNative || !present) await inBody(from, to);
+  if (!isNative || how !== "add") await inBody(from, to);
   if (relation === "related_to") await inBody(to, from);
   if (isNative) await Promise.all([from, to].map(({ repo: home, number }) => reader.readAfresh(home, number)));
 }

@@ -18,6 +18,7 @@ import {
   longText,
   names,
   oneIssue,
+  refuseForeignLinks,
   requestId,
   showWritten,
   writeOnce,
@@ -59,6 +60,14 @@ export const updateIssue = defineOperation({
     const found = await locate(input, context);
     if (!found.ok) return found;
 
+    const bodyFor = (old: string): string | undefined =>
+      body === undefined
+        ? undefined
+        : section === undefined
+          ? keepingHidden(old, body)
+          : withSection(old, section, body);
+    const foreign = refuseForeignLinks(bodyFor(found.issue.body), found.issue.body, context);
+    if (foreign) return foreign;
     const labeller = touchesLabels ? await labellerFor(found.repo, context) : undefined;
     function labelsFor({ labels: own }: Issue): string[] {
       const claimLabel = own.filter((label) => sameName(label, context.settings.CLAIM_LABEL));
@@ -72,12 +81,7 @@ export const updateIssue = defineOperation({
     const read = await context.editor.edit(found.repo, found.number, (issue) => ({
       title,
       milestone,
-      body:
-        body === undefined
-          ? undefined
-          : section === undefined
-            ? keepingHidden(issue.body, body)
-            : withSection(issue.body, section, body),
+      body: bodyFor(issue.body),
       labels: labeller && setChange(issue.labels, labelsFor(issue)),
       assignees: assignees && setChange(issue.assignees, assignees),
       // An issue's own type would go on saying otherwise.

@@ -67,7 +67,8 @@ export const nextIssue = defineOperation({
       const phases = input.phase?.split(",").map((given) => known.find((id) => spelling(id) === spelling(given)) ?? "");
       if (phases?.includes("")) return invalid("phase", `takes one of ${known.join(", ")}.`);
       const filter = { ...filterOf(input, named?.repo, context), phases };
-      const { wait_seconds = 0 } = input;
+      // A call that has waited on an earlier host does not start its wait again.
+      const wait_seconds = context.isFirstTry === false ? 0 : (input.wait_seconds ?? 0);
       const request = {
         agentId: input.agent_id,
         requestId,
@@ -106,6 +107,8 @@ export const claimIssue = defineOperation({
       const found = await lookUpIssue(named.repo, number, context);
       if (!found.ok && !store.state.claimOn(issueKey(named.repo.id, number))) return found;
       const objection = (held: Claim | undefined): Refusal | undefined => {
+        if (held?.agent_id !== agent_id && context.editor.closing.has(issueKey(named.repo.id, number)))
+          return refuse("issue_closed", "That issue is being closed. Call next_issue for another.");
         if (held) return mayChange(caller, held) ? undefined : alreadyClaimed(held);
         return named.repo.issues.has(number)
           ? undefined

@@ -12,7 +12,7 @@ import type { Move } from "../../workflow/moves.ts";
 import { nextPhases, planMove } from "../../workflow/moves.ts";
 import { phaseOf, phasesTable } from "../../workflow/records.ts";
 import { askerOf } from "../auditing.ts";
-import { longText, requestId } from "../backlog/common.ts";
+import { longText, refuseForeignLinks, requestId } from "../backlog/common.ts";
 import { changeable, claimById } from "../claim-lookup.ts";
 import { agentId, claimId, flag, LIMITS, oneOf, text } from "../fields.ts";
 import { spelling } from "../forgiving.ts";
@@ -74,7 +74,11 @@ async function advance(subject: Subject, input: Advance, context: Context): Prom
     input.phase && (workflow.phases.find(({ id }) => spelling(id) === spelling(input.phase ?? ""))?.id ?? input.phase);
   const request = input.request_id ?? context.id;
   const last_request = request && `${claim.claim_id} ${request}`;
-  const isRepeat = wanted === from || (last_request !== undefined && last_request === progress?.last_request);
+  // Naming the present phase is a heartbeat, unless it brings a pull request, such as one to replace the last.
+  const bringsPull =
+    input.pr_url !== undefined || (input.pr_title !== undefined && workStatus(claim) !== "pr_submitted");
+  const isRepeat =
+    (wanted === from && !bringsPull) || (last_request !== undefined && last_request === progress?.last_request);
   if (isRepeat) return report(claim, subject, { note: input.note }, context);
 
   const move = planMove(workflow, from, wanted, { ...input, artifacts: artifactsOf(subject.key, context) });
@@ -102,7 +106,11 @@ async function advance(subject: Subject, input: Advance, context: Context): Prom
       missing,
     });
 
-  const outcome = await act(move, subject, { ...input, branch }, claim, context);
+  const foreign = refuseForeignLinks(input.pr_body, "", context);
+  if (foreign) return foreign;
+  const given =
+    input.pr_url === undefined ? {} : { prUrl: input.pr_url, pull: pullNamed(input.pr_url, claim, context) };
+  const outcome = { ...given, ...(await act(move, subject, { ...input, branch }, claim, context)) };
   const { justification, verdict } = input;
   const made = {
     phase: move.to.id,
@@ -113,12 +121,18 @@ async function advance(subject: Subject, input: Advance, context: Context): Prom
     verdict,
   };
   const moves = [...(progress?.moves ?? []), made].slice(-MOVES_KEPT);
+  const own = progress?.mover?.claim_id === claim.claim_id ? progress.mover : undefined;
+  const mover = {
+    claim_id: claim.claim_id,
+    found_in: own?.found_in ?? from,
+    has_finished: own?.has_finished || move.finishes,
+  };
   const row = phasesTable.put(subject.key, {
     phase: move.to.id,
     branch,
     moves,
     last_request,
-    finished_by: move.finishes ? claim.claim_id : progress?.finished_by,
+    mover,
   });
   return report(claim, subject, { ...outcome, note: input.note, alongside: [row] }, context);
 }
@@ -144,8 +158,7 @@ async function act(
     await code?.createBranch(home, branch);
     return { warning: code ? undefined : "A folder has no branches to create. Create it with git." };
   }
-  if (to.action !== "open_pull_request") return {};
-  if (pr_url !== undefined || !code) return { prUrl: pr_url, pull: pullNamed(pr_url ?? "", claim, context) };
+  if (to.action !== "open_pull_request" || pr_url !== undefined || !code) return {};
   const body = bodyLinks(pr_body).closes.includes(`#${number}`)
     ? pr_body
     : withLine(pr_body, `Closes #${number}`, true);

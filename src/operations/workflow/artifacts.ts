@@ -25,6 +25,9 @@ const MOST_ARTIFACTS = 100;
 const SMALL_TEXT_CHARS = 16_000;
 const PATH_CHARACTER = "[\\w/\\\\-]";
 
+/** A bare word may name a file, but in a text it is just a word. */
+const LOOKS_LIKE_A_PATH = /\w[/\\.]\w/;
+
 const kind = text(50);
 const name = text(100);
 const path = text(500);
@@ -33,6 +36,10 @@ const ROUTE = "/api/issues/:owner/:repo/:number/artifacts";
 
 const isSame = (a: Artifact, b: Pick<Artifact, "kind" | "name">): boolean =>
   a.kind === b.kind && sameName(a.name, b.name);
+
+function knownKind(given: string, { workflows }: Context): string | undefined {
+  return artifactKinds(workflows.all).find((each) => spelling(each) === spelling(given));
+}
 
 /** Changes an issue's artifacts under its mutex, if the caller may. */
 function change(
@@ -77,9 +84,8 @@ export const putArtifact = defineOperation({
   }),
   async handler(input, context) {
     const { kind: givenKind, path: file, covers, publish } = input;
-    const kinds = artifactKinds(context.workflows.all);
-    const known = kinds.find((each) => spelling(each) === spelling(givenKind));
-    if (known === undefined) return invalid("kind", `takes one of ${kinds.join(", ")}.`);
+    const known = knownKind(givenKind, context);
+    if (known === undefined) return invalid("kind", `takes one of ${artifactKinds(context.workflows.all).join(", ")}.`);
     // A topic's name may say it all.
     const body = input.text ?? (known === "research_topic" && file === undefined ? input.name : undefined);
     if ((body === undefined) === (file === undefined)) return invalid("text", "or path is required, and not both.");
@@ -182,7 +188,8 @@ export const removeArtifact = defineOperation({
   async handler(input, context) {
     const subject = await subjectOf(input, context);
     if (!subject.ok) return subject;
-    const identity = { kind: input.kind.toLowerCase(), name: input.name ?? input.kind };
+    const known = knownKind(input.kind, context) ?? input.kind;
+    const identity = { kind: known, name: input.name ?? known };
     const removed = artifactsOf(subject.key, context).some((each) => isSame(each, identity));
     const reply = await change(subject, input, context, (all) => ({
       ok: true,
@@ -213,7 +220,7 @@ export const moveArtifact = defineOperation({
         const all = artifactsOf(key, context);
         const texts = all.flatMap((artifact) => {
           const before = store.state.row(artifactTexts, textKey(key, artifact));
-          const after = before?.replace(mention, () => to);
+          const after = LOOKS_LIKE_A_PATH.test(from) ? before?.replace(mention, () => to) : before;
           return after === undefined || after === before || after.length > 2 * LONGEST_BODY
             ? []
             : artifactTexts.put(textKey(key, artifact), after);

@@ -5,7 +5,7 @@ import { hasEnded, issueName, requestKey, workStatus } from "../../claims/claim.
 import { SOURCE_WAIT_MS } from "../../sync/repo-directory.ts";
 import { within } from "../../util/clock.ts";
 import type { Refusal, Reply } from "../../util/refusal.ts";
-import { refuse } from "../../util/refusal.ts";
+import { HTTP_STATUS, refuse } from "../../util/refusal.ts";
 import { requestId } from "../backlog/common.ts";
 import { nextIssue } from "../core/take-issues.ts";
 import { agentId, issueFilters, phaseFilter, repo, wholeNumber } from "../fields.ts";
@@ -82,10 +82,18 @@ export const startBatch = defineOperation({
       if (earlier && request !== undefined && earlier.request === request)
         return grant(agent_id, key, earlier, context);
       const refusal = earlier && (await refuseUnmerged(agent_id, earlier, context));
-      return (
-        refusal ??
-        grant(agent_id, key, { id: crypto.randomUUID(), size: count, position: 1, filters, request }, context)
+      if (refusal) return refusal;
+      const reply = await grant(
+        agent_id,
+        key,
+        { id: crypto.randomUUID(), size: count, position: 1, filters, request },
+        context,
       );
+      // One that can never start must not take the place of the last.
+      const status = reply.ok ? 200 : HTTP_STATUS[reply.reason];
+      if (status >= 400 && status <= 404)
+        await context.store.commit([earlier ? batches.put(key, earlier) : batches.delete(key)]);
+      return reply;
     }),
 });
 

@@ -9,7 +9,7 @@ import type { Context } from "../operation.ts";
 import type { Subject } from "./subject.ts";
 
 const GRANT_ROOM = 6_000;
-const MOVES_SHOWN = 5;
+const MOVES_SHOWN = 3;
 const ARTIFACTS_SHOWN = 20;
 
 export function artifactsOf(key: string, { store }: Context): Artifact[] {
@@ -37,12 +37,14 @@ export function showPhase({ key, repo, number }: Subject, context: Context): Suc
 
 export function showStatus(subject: Subject, context: Context): Success {
   const { state } = context.store;
+  const artifacts = artifactsOf(subject.key, context);
   const moves = state.row(phasesTable, subject.key)?.moves;
   return {
     ...showPhase(subject, context),
     phases: context.workflows.of(subject.repo.name).phases.map(({ id }) => id),
     holder: state.claimOn(subject.key)?.agent_id,
-    artifacts: artifactsOf(subject.key, context).map(({ kind, name }) => ({ kind, name })),
+    artifacts: artifacts.slice(-ARTIFACTS_SHOWN).map(({ kind, name }) => ({ kind, name })),
+    artifacts_truncated: artifacts.length > ARTIFACTS_SHOWN || undefined,
     moves: wantsSmallReplies(context.caller) ? moves?.slice(-MOVES_SHOWN) : moves,
   };
 }

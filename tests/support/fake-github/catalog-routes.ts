@@ -27,8 +27,8 @@ export function catalogRoutes({ api }: Site) {
     return c.json(milestoneJson(title), 201);
   });
 
-  app.get("/git/ref/heads/:name{.+}", (c) =>
-    c.var.repo.branches.includes(c.req.param("name")) ? c.json({ object: { sha: "tip" } }) : notFound(c),
+  app.get("/git/ref/heads/:branch{.+}", (c) =>
+    c.var.repo.branches.includes(c.req.param("branch")) ? c.json({ object: { sha: "tip" } }) : notFound(c),
   );
   app.post("/git/refs", async (c) => {
     c.var.repo.branches.push((await c.req.json()).ref.replace("refs/heads/", ""));
