@@ -12,12 +12,15 @@ import type { Reply } from "../util/refusal.ts";
 import { decodeText } from "../util/text-file.ts";
 import { parseCommandLine } from "./command-line.ts";
 import { callWithDefaults } from "./defaults.ts";
-import { generalHelp, operationHelp, operationList } from "./help.ts";
+import { flagOf, generalHelp, operationHelp, operationList } from "./help.ts";
 import { print, printJson } from "./output.ts";
 import { render } from "./render.ts";
 import { exitCodeOf, openSession } from "./session.ts";
 
 type Arguments = Record<string, unknown>;
+
+/** A command whose one word is such a text needs no quotes around it. */
+const FREE_TEXT = ["query", "title"];
 
 /** Runs an operation as a command. Its flags, words and help all come from its declaration. */
 export async function callCommand(word: string, argv: string[], platform: Platform): Promise<number> {
@@ -68,6 +71,7 @@ function find(name: string, args: string[]): Operation {
 async function wordArguments(operation: Operation, words: string[]): Promise<Arguments> {
   const names = [...(operation.command?.words ?? [])];
   const given: Arguments = {};
+  if (FREE_TEXT.includes(names.join()) && words.length > 1) return { [names.join()]: words.join(" ") };
   for (const word of words) {
     const object = z.record(z.string(), z.unknown()).safeParse(parseJson(word)).data;
     const name = object ? undefined : names.shift();
@@ -95,9 +99,15 @@ async function textOf(word: string, name: string, { input }: Operation): Promise
 }
 
 async function show(reply: Reply): Promise<void> {
-  const { reason, message, ...details } = reply;
+  const { reason, message, field, ...details } = reply;
   if (reply.ok) await print(render(reply) || "Done.");
   else console.error([printable(`${reason}: ${message}`), render(details)].filter(Boolean).join("\n"));
+  if (typeof field === "string" && field !== "arguments")
+    console.error(
+      printable(
+        `On the command line that is --${flagOf(field)}${field === "agent_id" ? ", or ISSUECOMMAND_AGENT_ID" : ""}.`,
+      ),
+    );
   for (const warning of Array.isArray(reply.warnings) ? reply.warnings : [])
     console.error(printable(`warning: ${warning}`));
   if (reply.next_cursor) console.error(printable(`There is more: add --cursor ${reply.next_cursor}`));

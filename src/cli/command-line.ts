@@ -8,6 +8,14 @@ const ALWAYS = {
   "env-file": { type: "string" },
 } satisfies ParseArgsOptionsConfig;
 
+/** No flag is one dash and several characters, so `-label:bug` and `- item` are text. No argument can hold a NUL. */
+const TEXT_WITH_DASH = /^-[^-]./s;
+const SHIELD = "\0";
+
+function unshield(value: unknown): unknown {
+  return Array.isArray(value) ? value.map(unshield) : typeof value === "string" ? value.replace(SHIELD, "") : value;
+}
+
 export type CommandLine<Options extends ParseArgsOptionsConfig> = ReturnType<
   typeof parseArgs<{ options: Options & typeof ALWAYS; allowPositionals: true }>
 >;
@@ -19,8 +27,15 @@ export function parseCommandLine<const Options extends ParseArgsOptionsConfig>(
   usage: string,
 ): CommandLine<Options> {
   try {
-    return parseArgs({ args, allowPositionals: true, options: { ...options, ...ALWAYS } });
+    const parsed = parseArgs({
+      args: args.map((arg) => (TEXT_WITH_DASH.test(arg) ? SHIELD + arg : arg)),
+      allowPositionals: true,
+      options: { ...options, ...ALWAYS },
+    });
+    const unshielded = Object.entries(parsed.values).map(([name, value]) => [name, unshield(value)]);
+    Object.assign(parsed.values, Object.fromEntries(unshielded));
+    return { ...parsed, positionals: parsed.positionals.map((word) => word.replace(SHIELD, "")) };
   } catch (error) {
-    throw new UserError(`${printable(messageOf(error))}\n\n${usage}`);
+    throw new UserError(`${printable(messageOf(error).replace(/\. To specify a positional.*/s, "."))}\n\n${usage}`);
   }
 }

@@ -53,9 +53,16 @@ async function callOnOwnClaim(
   { repo, number }: IssueReference,
   session: Session,
 ): Promise<Reply> {
-  const own = await session.call("get_my_claims", { agent_id: given.agent_id, repo: repo ?? given.repo });
+  const whose = { agent_id: given.agent_id, repo: repo ?? given.repo };
+  const own = await session.call("get_my_claims", whose);
   if (!own.ok) return own;
   const matching = claimsSchema.parse(own).claims.filter((claim) => claim.issue_number === number);
+  // So that repeating the call that ended a claim gets the same answer.
+  if (matching.length === 0)
+    matching.push(
+      ...(claimsSchema.safeParse(await session.call("get_claim_history", { ...whose, issue_number: number, limit: 1 }))
+        .data?.claims ?? []),
+    );
   const claim =
     matching.length === 1
       ? matching[0]

@@ -12,6 +12,7 @@ import { PACKAGE_ROOT } from "../util/package-info.ts";
 import { parseCommandLine } from "./command-line.ts";
 import { simulateAgent } from "./demo-agents.ts";
 import { print } from "./output.ts";
+import { launchCommand } from "./setup/this-machine.ts";
 
 const USAGE =
   "Usage: issuecommand demo [--agents N]\n\nServes a temporary copy of a sample backlog, with N simulated agents at work on it.";
@@ -80,7 +81,7 @@ In another terminal, take an issue from claim to close:
   ${update} '{"status":"closed"}'
 
 To watch each step: ${curl} -N ${url}/sse
-To use the command line: ISSUECOMMAND_URL=${url} node bin/issuecommand.js list acme/shop
+To use the command line: ISSUECOMMAND_URL=${url} ${launchCommand().join(" ")} list acme/shop
 Ctrl-C stops the demo and removes its files.
 `;
 }

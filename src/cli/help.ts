@@ -28,7 +28,10 @@ export function flagOf(argument: string): string {
 }
 
 export function synopsisOf({ name, command }: Operation): string {
-  return [command?.name ?? name.replaceAll("_", "-"), ...(command?.words ?? []).map((word) => `<${word}>`)].join(" ");
+  return [
+    command?.name ?? name.replaceAll("_", "-"),
+    ...(command?.words ?? []).map((word) => (word === "repo" || word === "phase" ? `[${word}]` : `<${word}>`)),
+  ].join(" ");
 }
 
 export function generalHelp(): string {

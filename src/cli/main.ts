@@ -12,7 +12,7 @@ type Command = (args: string[], platform: Platform) => Promise<number>;
 const COMMANDS = new Map<string, () => Promise<Command>>([
   ["", async () => (args, platform) => daemonCommand(true, args, platform)],
   ["serve", async () => (args, platform) => daemonCommand(false, args, platform)],
-  ["help", async () => printHelp],
+  ["help", async () => (args, platform) => main([...args, "--help"], platform)],
   ["demo", async () => (await import("./demo.ts")).demoCommand],
   ["keys", async () => (await import("./keys.ts")).keysCommand],
   ["watch", async () => (await import("./watch.ts")).watchCommand],
@@ -43,7 +43,11 @@ export async function main(argv: string[], platform: Platform): Promise<number> 
 }
 
 async function daemonCommand(stdio: boolean, args: string[], platform: Platform): Promise<number> {
-  const { values, positionals } = parseCommandLine(args, { version: { type: "boolean" } }, "See issuecommand --help.");
+  const { values, positionals } = parseCommandLine(
+    args,
+    { version: { type: "boolean", short: "v" } },
+    "See issuecommand --help.",
+  );
   if (values.help) return printHelp();
   if (positionals.length > 0) throw new UserError("serve takes no arguments. Its settings come from the environment.");
   if (values.version) await print(VERSION);

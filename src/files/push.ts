@@ -18,6 +18,7 @@ import { forEachIssue, reportConflict, store } from "./job.ts";
 import { inEndingsOf, merge } from "./merge.ts";
 import { isEdited, pullOne } from "./pull.ts";
 import type { Remote } from "./remote.ts";
+import type { SyncFiles } from "./sync-files.ts";
 import type { LocalIssue } from "./workspace.ts";
 import { highestNumber, idOf, issueIn, readWorkspace } from "./workspace.ts";
 
@@ -38,6 +39,7 @@ export async function push(job: Job, remote: Remote | undefined, options: PushOp
     [...workspace.issues.values()].filter(({ id }) => options.ids.length === 0 || ids.has(id));
   const provideLabels = labelProvider(remote);
   outcomes.problems.push(...workspace.problems);
+  outcomes.warnings.push(...ignoredStates(chosen(), syncFiles));
 
   const drafts = chosen().filter(({ id }) => isDraftId(id));
   if (options.dryRun) {
@@ -63,6 +65,24 @@ export async function push(job: Job, remote: Remote | undefined, options: PushOp
     (file) => options.comments && (options.ids.length === 0 || ids.has(idOf(file))),
   );
   await forEachIssue(job, "Commenting", comments, (file) => postComment(job, remote, file, options.dryRun));
+}
+
+/** A `state` that was edited in a file that was not moved. */
+export function ignoredStates(issues: Iterable<LocalIssue>, syncFiles: SyncFiles): string[] {
+  return [...issues].flatMap(
+    ({
+      id,
+      file,
+      parsed: {
+        frontMatter: { state = file.state },
+      },
+    }) => {
+      const isIgnored = state !== file.state && (syncFiles.original(id)?.fields.state ?? state) === file.state;
+      return isIgnored
+        ? `${file.path} says "state: ${state}", but the folder decides. Use "files close" or "files reopen".`
+        : [];
+    },
+  );
 }
 
 function labelProvider(remote: Remote | undefined): (labels: string[]) => Promise<void> {
@@ -92,7 +112,11 @@ async function pushOne(push: Push, local: LocalIssue): Promise<void> {
   if (conflicts.length > 0 && !options.force) return reportConflict(job, id, conflicts);
   const fields = changedFields(theirs, merged);
   const report = (): void =>
-    void (fields.length > 0 && job.outcomes.changes.push({ id, action: "pushed", title: merged.title, fields }));
+    void (
+      fields.length > 0 &&
+      !job.outcomes.changes.some((change) => change.id === id && change.draft) &&
+      job.outcomes.changes.push({ id, action: "pushed", title: merged.title, fields })
+    );
   if (options.dryRun) return report();
 
   const edit = editOf(theirs, merged, fields);

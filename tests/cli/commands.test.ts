@@ -31,7 +31,8 @@ test("the whole workflow runs from the command line, with no daemon", async () =
   });
   expect((await run(box, ["update", grant.claim_id, "in-progress"])).code).toBe(0);
   expect((await run(box, ["update", "1", "pr_submitted", "--pr-url", "a branch"], here)).stderr).toContain("warning: ");
-  expect((await run(box, ["update", `${REPO}#1`, "closed"])).stdout).toMatch(/issue closed +yes/);
+  for (const _ of [1, 2])
+    expect((await run(box, ["update", `${REPO}#1`, "closed"])).stdout).toMatch(/issue closed +yes/);
   expect(github.issue(REPO, 1)).toMatchObject({ state: "closed", labels: [] });
   expect((await run(box, ["history"], here)).stdout).toMatch(
     /REPO +NUMBER +AGENT ID +STATUS.*\nacme\/shop +1 +me +closed/,
@@ -60,6 +61,7 @@ test("commands use the running host or a remote one, and an unserved checkout ge
   for (const [args, shown] of [
     [["repos"], /acme\/shop +2 +1 +1/],
     [["list"], /2 +P2 +Issue 2/],
+    [["search", "issue", "-is:claimed"], /total +1/],
     [["status"], /active claims +1/],
     [["stats"], /far +0 +0 +1 +0% +100%/],
     [["unpark-issue", "2"], /ready +yes/],

@@ -29,6 +29,21 @@ test("a local tracker is worked offline: new, push, edit, close, list", async ()
   expect(await folder.files("pull")).toMatchObject({ code: 1, message: expect.stringContaining("tracker of its own") });
 });
 
+test("references as people type them are kept, and readiness is judged offline", async () => {
+  const folder = await checkout();
+  folder.write("open/1-x.md", "---\n#2 is a comment here\ntitle: Fix #2 now # see #3\nblocked_by: #2\n---\n");
+  folder.write("open/2-x.md", "---\ntitle: x\nlabels: bug\n---\n");
+  await folder.files("fmt");
+  expect(folder.read(1)).toMatch(/#2 is a comment here\ntitle: "Fix #2 now" # see #3\nblocked_by:\n {4}- "?2/);
+  const listed = async (query) => (await folder.files("list", "--search", query)).issues.map((issue) => issue.id);
+  expect([await listed("is:ready"), await listed("is:blocked"), await listed("-label:bug")]).toEqual([
+    ["2"],
+    ["1"],
+    ["1"],
+  ]);
+  expect((await folder.files("init", "--repo", "acme/shop")).message).toContain("numbers that are not GitHub's");
+});
+
 test("fmt makes a file canonical, once, and keeps comments and unknown keys", async () => {
   const folder = await checkout();
   folder.write(

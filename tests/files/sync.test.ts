@@ -156,6 +156,8 @@ test("pull takes what is asked for, then only what changed, and a moved file clo
     expect.stringContaining("blocks:\n    - 1\n"),
   ]);
 
+  folder.edit(1, "state: open", "state: closed");
+  expect((await folder.files("status")).warnings).toEqual([expect.stringContaining("the folder decides")]);
   github.closeIssue(REPO, 4, "not_planned");
   rmSync(join(folder.root, folder.pathOf(2)));
   expect(actionsOf(await folder.files("status"))).toEqual(["deleted 2"]);

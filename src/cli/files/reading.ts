@@ -1,16 +1,23 @@
 import { join } from "node:path";
+import { State } from "../../claims/state.ts";
 import { idOf, issueIn, readWorkspace } from "../../files/workspace.ts";
+import { Mirror } from "../../queue/mirror.ts";
+import { Queue } from "../../queue/queue.ts";
 import { ownPriority } from "../../queue/ranking.ts";
+import type { Searchable } from "../../queue/search/qualifiers.ts";
 import type { Query } from "../../queue/search/query.ts";
 import { parseQuery } from "../../queue/search/query.ts";
 import { plainText } from "../../sources/markdown/issue-file.ts";
 import { readPlainFile } from "../../sources/markdown/read-file.ts";
+import { openOrAbsent } from "../../sync/reconciler.ts";
+import { issueKey } from "../../types.ts";
 import { isoTime } from "../../util/clock.ts";
 import { messageOf, UserError } from "../../util/errors.ts";
 import { includesName } from "../../util/names.ts";
 import { decodeText } from "../../util/text-file.ts";
 import { table } from "../output.ts";
 import { render } from "../render.ts";
+import type { Invocation } from "./action.ts";
 import { defineAction, folderOf, listOf, oneId } from "./action.ts";
 
 export const viewAction = defineAction(
@@ -27,6 +34,16 @@ export const viewAction = defineAction(
     return { json: { issue }, text: render(issue) };
   },
 );
+
+/** Judges readiness as the daemon would, but with no knowledge of claims. */
+function addStandings(candidates: Searchable[], { settings, clock }: Invocation): void {
+  const mirror = new Mirror();
+  const queue = new Queue(mirror, new State(), settings, clock);
+  const repo = mirror.putRepo({ id: "folder", name: candidates[0]?.repoName ?? "" });
+  for (const { issue } of candidates) if (issue.number > 0) mirror.record(repo, issue.number, openOrAbsent(issue), 0);
+  for (const candidate of candidates)
+    candidate.standing = queue.entry(issueKey(repo.id, candidate.issue.number))?.standing;
+}
 
 export const listAction = defineAction(
   "[--search QUERY] [--all] [--label L] [--limit N]",
@@ -49,8 +66,14 @@ export const listAction = defineAction(
     }
     const candidates = [...issues.values()].map(({ id, file, fields, parsed }) => {
       const { author, created_at = isoTime(0), updated_at = created_at } = parsed.frontMatter.info ?? {};
+      const links = {
+        parent: fields.parent && `#${fields.parent}`,
+        blocked_by: fields.blocked_by.map((other) => `#${other}`),
+        blocks: fields.blocks.map((other) => `#${other}`),
+      };
       const issue = {
         ...fields,
+        ...links,
         number: file.number ?? 0,
         url: file.path,
         comment_count: 0,
@@ -65,6 +88,7 @@ export const listAction = defineAction(
         priority: ownPriority({ id: "", name: repoName }, issue, invocation.settings).priority,
       };
     });
+    if (/is:.*(ready|blocked)/i.test(search)) addStandings(candidates, invocation);
     const found = candidates
       .filter((each) => query.matches(each) && listOf(label).every((name) => includesName(each.issue.labels, name)))
       .sort(query.order);

@@ -5,7 +5,7 @@ import { changedFields, comparableBody } from "../../files/fields.ts";
 import { fileFor } from "../../files/file-text.ts";
 import type { Job, Outcomes } from "../../files/job.ts";
 import { pull } from "../../files/pull.ts";
-import { push } from "../../files/push.ts";
+import { ignoredStates, push } from "../../files/push.ts";
 import type { Remote } from "../../files/remote.ts";
 import { openRemote } from "../../files/remote.ts";
 import { SyncFiles } from "../../files/sync-files.ts";
@@ -23,10 +23,7 @@ import { defineAction, folderOf, listOf, noOutcomes, reportOf } from "./action.t
 const yes = { type: "boolean" } as const;
 
 async function remoteOf({ repoName, tied }: IssuesFolder, { settings, clock }: Invocation): Promise<Remote> {
-  if (!tied)
-    throw new UserError(
-      'This folder is a tracker of its own. To tie it to GitHub, run "issuecommand files init --repo owner/name".',
-    );
+  if (!tied) throw new UserError("This folder is a tracker of its own. It has no GitHub repo to compare with.");
   const {
     GITHUB_TOKEN: token,
     GITHUB_API_URL: apiUrl,
@@ -131,7 +128,13 @@ export const statusAction = defineAction(
       if (!issues.has(id) && !broken.has(id))
         changes.push({ id, action: "deleted", title: syncFiles.original(id)?.fields.title ?? "" });
     for (const file of tied ? comments : []) changes.push({ id: idOf(file), action: "comment", title: file.path });
-    return { ...reportOf({ ...noOutcomes(), changes, problems }, "Nothing has changed."), code: 0 };
+    return {
+      ...reportOf(
+        { ...noOutcomes(), changes, problems, warnings: ignoredStates(issues.values(), syncFiles) },
+        tied ? "Nothing has changed." : "There are no drafts. In a local folder, git shows the edits.",
+      ),
+      code: 0,
+    };
   },
 );
 

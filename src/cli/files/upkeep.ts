@@ -47,6 +47,16 @@ export const initAction = defineAction(
       );
     if (known?.tied && !sameName(known.repoName, repo))
       throw new UserError(`${root} is tied to ${known.repoName}. To change that, remove its .sync folder first.`);
+    const own =
+      repo !== undefined && known && !known.tied
+        ? [...(await readWorkspace(root)).issues.values()].filter(
+            ({ file, parsed }) => file.number && !parsed.frontMatter.synced_at,
+          )
+        : [];
+    if (own.length > 0)
+      throw new UserError(
+        `${own[0]?.file.path} and ${own.length - 1} more have numbers that are not GitHub's, and would be taken for its issues. Make them drafts first, with a T before each id and each reference to it.`,
+      );
     for (const state of ["open", "closed"]) mkdirSync(join(root, state), { recursive: true });
     if (repo !== undefined && !known?.tied) await new SyncFiles(root).tieTo(repo);
     return {

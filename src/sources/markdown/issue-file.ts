@@ -1,9 +1,13 @@
-import { type Document, isMap, isNode, isScalar, type Pair, parseDocument } from "yaml";
+import { type Document, isMap, isNode, isScalar, type Pair, parseDocument, visit } from "yaml";
 import { messageOf, UserError } from "../../util/errors.ts";
 import { type DecodedText, decodeText } from "../../util/text-file.ts";
 import { type FrontMatter, frontMatterSchema } from "./front-matter.ts";
 
 const MAX_FRONT_MATTER_LENGTH = 16_384;
+
+/** To YAML, `title: Fix #12` ends in a comment, but people mean a reference. Another character stands in while it parses. */
+const REFERENCE_SIGN = /#(?=\d|T[\da-f])(?<![\r\n][ \t]*#|^[ \t]*#)/g;
+const STAND_IN = "\uF8F0";
 
 export class IssueFileError extends UserError {
   constructor(
@@ -78,7 +82,7 @@ export function splitFile(text: string): FileParts {
 
 /** Every scalar but null is read as text, so `title: 1.10` keeps its zero. Offsets are those of `parts.yaml`. */
 export function parseYaml(parts: FileParts): Document {
-  const source = parts.yaml.replace(/\r(?!\n)/g, "\n");
+  const source = parts.yaml.replace(/\r(?!\n)/g, "\n").replace(REFERENCE_SIGN, STAND_IN);
   const document = parseDocument(source, {
     schema: "failsafe",
     customTags: ["null"],
@@ -91,7 +95,22 @@ export function parseYaml(parts: FileParts): Document {
     throw new IssueFileError(`${error.message}${hint}`, lineAt(parts, error.pos[0]));
   }
   if (!isMap(document.contents)) throw new IssueFileError("the front matter needs a title: line", lineAt(parts, 0));
+  if (source.includes(STAND_IN)) restoreSigns(document);
   return document;
+}
+
+function restoreSigns(document: Document): void {
+  const restored = <Text extends string | null | undefined>(text: Text): string | Text =>
+    text?.replaceAll(STAND_IN, "#") ?? text;
+  document.comment = restored(document.comment);
+  document.commentBefore = restored(document.commentBefore);
+  visit(document, {
+    Node(_, node) {
+      node.comment = restored(node.comment);
+      node.commentBefore = restored(node.commentBefore);
+      if (isScalar(node) && typeof node.value === "string") node.value = restored(node.value);
+    },
+  });
 }
 
 /** Keys match in any letter case. */
