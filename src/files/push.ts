@@ -4,12 +4,9 @@ import type { IssueEdit, IssuePlace } from "../sources/issue-writer.ts";
 import { createMissingLabels, setChange } from "../sources/issue-writer.ts";
 import { isDraftId } from "../sources/markdown/file-names.ts";
 import type { FolderFile } from "../sources/markdown/folder-scan.ts";
-import { plainText } from "../sources/markdown/issue-file.ts";
-import { readPlainFile } from "../sources/markdown/read-file.ts";
 import { realDisk } from "../storage/disk.ts";
 import { isoTime } from "../util/clock.ts";
 import { cutText } from "../util/cut-text.ts";
-import { decodeText } from "../util/text-file.ts";
 import { numberDrafts } from "./drafts.ts";
 import type { FieldName, Fields } from "./fields.ts";
 import { changedFields } from "./fields.ts";
@@ -20,7 +17,7 @@ import { isEdited, pullOne } from "./pull.ts";
 import type { Remote } from "./remote.ts";
 import type { SyncFiles } from "./sync-files.ts";
 import type { LocalIssue } from "./workspace.ts";
-import { highestNumber, idOf, issueIn, readWorkspace } from "./workspace.ts";
+import { commentText, highestNumber, idOf, issueIn, readWorkspace } from "./workspace.ts";
 
 export interface PushOptions {
   ids: string[];
@@ -184,7 +181,7 @@ async function postComment(
   isDry = false,
 ): Promise<void> {
   const path = join(root, file.path);
-  const body = plainText(decodeText(readPlainFile(path).bytes).text);
+  const body = commentText(root, file);
   if (body === "" || (file.number === undefined && !isDry)) return;
   if (file.number !== undefined && !isDry) {
     const journal = syncFiles.journal();
@@ -197,7 +194,7 @@ async function postComment(
       triedAt: earlier?.triedAt,
     });
     // One that was added to meanwhile stays, to be posted as it now is.
-    if (plainText(decodeText(readPlainFile(path).bytes).text) === body) rmSync(path);
+    if (commentText(root, file) === body) rmSync(path);
     await realDisk.syncFolder(dirname(path));
     delete journal.comments[key];
     await syncFiles.saveJournal(journal);

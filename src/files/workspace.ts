@@ -6,13 +6,14 @@ import type { FolderFile } from "../sources/markdown/folder-scan.ts";
 import { scanFolder } from "../sources/markdown/folder-scan.ts";
 import { describeFault } from "../sources/markdown/issue-entry.ts";
 import type { IssueFile } from "../sources/markdown/issue-file.ts";
-import { parseIssueFile } from "../sources/markdown/issue-file.ts";
+import { parseIssueFile, plainText } from "../sources/markdown/issue-file.ts";
 import { subfolder } from "../sources/markdown/issues-folder.ts";
 import { readPlainFile } from "../sources/markdown/read-file.ts";
 import { rewriteFile } from "../sources/markdown/rewrite-file.ts";
 import { writeWhole } from "../sources/markdown/write-file.ts";
 import { UserError } from "../util/errors.ts";
 import { parseIssueReference } from "../util/references.ts";
+import { decodeText } from "../util/text-file.ts";
 import type { Fields } from "./fields.ts";
 import { fieldsOf } from "./fields.ts";
 import { withFields } from "./file-text.ts";
@@ -42,6 +43,10 @@ export function readLocal(root: string, file: FolderFile): LocalIssue {
   const { bytes } = readPlainFile(join(root, file.path));
   const parsed = parseIssueFile(bytes);
   return { id: idOf(file), file, bytes, parsed, fields: fieldsOf(parsed, file.state) };
+}
+
+export function commentText(root: string, file: FolderFile): string {
+  return plainText(decodeText(readPlainFile(join(root, file.path)).bytes).text);
 }
 
 /** One broken file stops nothing else. */

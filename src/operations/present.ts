@@ -24,7 +24,7 @@ const RESERVED_CHARS = 500;
 const OTHER_CLAIMS_SHOWN = 5;
 const SMALL_RECORD_CHARS = 8_000;
 
-export function titleOf(issue: Issue): string {
+export function titleOf(issue: Pick<Issue, "title">): string {
   return cutText(visibleText(issue.title), TITLE_CHARS);
 }
 
@@ -45,6 +45,13 @@ export function readable(text: { title?: string; body: string; author_associatio
 
 export function labelsOf(issue: Issue): string[] {
   return issue.labels.slice(0, LABELS_SHOWN).map((label) => cutText(visibleText(label), LABEL_CHARS, 2 * LABEL_CHARS));
+}
+
+/** Undefined while the claim waits for a review, since it cannot go stale then. */
+export function staleAt(claim: Claim, { settings }: Context): string | undefined {
+  return awaitsReview(claim)
+    ? undefined
+    : isoTime(Date.parse(claim.last_updated) + settings.CLAIM_TIMEOUT_MINUTES * 60_000);
 }
 
 /** All that an agent needs to start, with no second call. */
@@ -78,9 +85,7 @@ export function showGrant(claim: Claim, context: Context, warnings: (string | un
       others.length > 0
         ? others.map((other) => ({ claim_id: other.claim_id, issue: issueName(other), attention: other.attention }))
         : undefined,
-    stale_at: awaitsReview(claim)
-      ? undefined
-      : isoTime(Date.parse(claim.last_updated) + context.settings.CLAIM_TIMEOUT_MINUTES * 60_000),
+    stale_at: staleAt(claim, context),
     warnings: warningsOf(
       ...warnings,
       entry ? context.freshness.warning(entry.repo) : "The issue is not in the mirror. Call get_issue_details.",

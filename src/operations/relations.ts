@@ -31,7 +31,7 @@ export function showRelations(entry: Entry, context: Context): object {
   const blockers = (relations?.blockers ?? [])
     .toSorted((a, b) => Number(a.state === "closed") - Number(b.state === "closed"))
     .slice(0, SHOWN)
-    .map(({ target, state }) => ({ issue: nameOf(target, context), state }));
+    .map(({ target, state }) => ({ issue: nameOfTarget(target, context), state }));
   return {
     priority: entry.priority,
     ready: entry.standing === "ready",
@@ -41,13 +41,13 @@ export function showRelations(entry: Entry, context: Context): object {
     blockers: blockers.length > 0 ? blockers : undefined,
     dependency_cycle: relations?.inCycle || undefined,
     dependents: names(relations?.dependents),
-    parent: relations?.parent && nameOf(relations.parent, context),
+    parent: relations?.parent && nameOfTarget(relations.parent, context),
     children: names(relations?.children),
     pull_requests: names(relations?.pulls.map(({ key }) => key)),
   };
 }
 
-function nameOf(target: Target, context: Context): string {
+export function nameOfTarget(target: Target, context: Context): string {
   return target.repo && target.number > 0 ? nameOfKey(target.key, context) : target.name;
 }
 
@@ -60,7 +60,7 @@ export function dependencyProblems(context: Context): string[] {
     if (!repo || !inScopes(context.caller.scopes, repo.name)) continue;
     if (inCycle) cycles.push(nameOfKey(key, context));
     const hidden = blockers.find(({ state }) => state === "unreadable");
-    if (hidden) unreadable.push(`${nameOfKey(key, context)} (by ${nameOf(hidden.target, context)})`);
+    if (hidden) unreadable.push(`${nameOfKey(key, context)} (by ${nameOfTarget(hidden.target, context)})`);
   }
   const some = (names: string[]): string =>
     names.slice(0, 8).join(", ") + (names.length > 8 ? ` and ${names.length - 8} more` : "");

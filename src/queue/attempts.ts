@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { Table } from "../claims/change.ts";
 import type { Issue } from "../types.ts";
+import { sameName } from "../util/names.ts";
 
 const attemptSchema = z.object({
   agent_id: z.string(),
@@ -33,7 +34,7 @@ export interface ParkingRules {
 
 /** It leaves out the claim label, which is the daemon's own doing. */
 export function versionOf(issue: Issue, { CLAIM_LABEL }: ParkingRules): NonNullable<Attempts["version"]> {
-  const labels = issue.labels.filter((label) => label.toLowerCase() !== CLAIM_LABEL?.toLowerCase()).sort();
+  const labels = issue.labels.filter((label) => !sameName(label, CLAIM_LABEL)).sort();
   const fingerprint = Bun.SHA256.hash(JSON.stringify([issue.title, issue.body, labels]), "base64url").slice(0, 16);
   return { fingerprint, updated_at: issue.updated_at };
 }

@@ -1,5 +1,6 @@
 import type { Settings } from "../../config.ts";
 import { type Issue, isOutsider } from "../types.ts";
+import { includesName, sameName } from "../util/names.ts";
 import { type Attempts, countOf, parks } from "./attempts.ts";
 import type { Relations } from "./graph.ts";
 import { verdictOf } from "./label-rules.ts";
@@ -21,8 +22,7 @@ export interface Facts {
 export function notReady(facts: Facts, rules: Settings): NotReady | undefined {
   const { issue, relations, attempts } = facts;
   const verdicts = issue.labels.map(verdictOf);
-  const hasLabel = (wanted: string): boolean =>
-    issue.labels.some((label) => label.toLowerCase() === wanted.toLowerCase());
+  const hasLabel = (wanted: string): boolean => includesName(issue.labels, wanted);
   if (verdicts.includes("blocked") || hasOpenBlocker(facts)) return "blocked";
   if (
     verdicts.includes("epic") ||
@@ -49,5 +49,5 @@ function hasOpenBlocker({ repo, issue, relations }: Facts): boolean {
 
 function isSomeoneElses({ issue, login }: Facts, { SKIP_ASSIGNED }: Settings): boolean {
   if (SKIP_ASSIGNED === "none") return false;
-  return issue.assignees.some((assignee) => SKIP_ASSIGNED === "all" || assignee.toLowerCase() !== login?.toLowerCase());
+  return issue.assignees.some((assignee) => SKIP_ASSIGNED === "all" || !sameName(assignee, login));
 }

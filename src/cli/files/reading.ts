@@ -1,20 +1,16 @@
-import { join } from "node:path";
 import { State } from "../../claims/state.ts";
-import { idOf, issueIn, readWorkspace } from "../../files/workspace.ts";
+import { commentText, idOf, issueIn, readWorkspace } from "../../files/workspace.ts";
 import { Mirror } from "../../queue/mirror.ts";
 import { Queue } from "../../queue/queue.ts";
 import { ownPriority } from "../../queue/ranking.ts";
 import type { Searchable } from "../../queue/search/qualifiers.ts";
 import type { Query } from "../../queue/search/query.ts";
 import { parseQuery } from "../../queue/search/query.ts";
-import { plainText } from "../../sources/markdown/issue-file.ts";
-import { readPlainFile } from "../../sources/markdown/read-file.ts";
 import { openOrAbsent } from "../../sync/reconciler.ts";
 import { issueKey } from "../../types.ts";
 import { isoTime } from "../../util/clock.ts";
 import { messageOf, UserError } from "../../util/errors.ts";
 import { includesName } from "../../util/names.ts";
-import { decodeText } from "../../util/text-file.ts";
 import { table } from "../output.ts";
 import { render } from "../render.ts";
 import type { Invocation } from "./action.ts";
@@ -29,7 +25,7 @@ export const viewAction = defineAction(
     const { id, file, fields, parsed } = issueIn(workspace, oneId(invocation));
     const comments = workspace.comments
       .filter((each) => idOf(each) === id)
-      .map(({ path }) => ({ path, body: plainText(decodeText(readPlainFile(join(workspace.root, path)).bytes).text) }));
+      .map((each) => ({ path: each.path, body: commentText(workspace.root, each) }));
     const issue = { id, path: file.path, ...fields, ...parsed.frontMatter.info, comments };
     return { json: { issue }, text: render(issue) };
   },

@@ -1,17 +1,13 @@
 import { mayChange } from "../../access/caller.ts";
-import { awaitsReview, type Claim, hasEnded, keyOf } from "../../claims/claim.ts";
+import { type Claim, hasEnded, keyOf } from "../../claims/claim.ts";
 import { attemptsTable } from "../../queue/attempts.ts";
 import type { Entry } from "../../queue/entry.ts";
-import { isoTime } from "../../util/clock.ts";
-import { cutText } from "../../util/cut-text.ts";
-import { visibleText } from "../../util/hidden-text.ts";
 import type { Context } from "../operation.ts";
-import { labelsOf, titleOf } from "../present.ts";
-import { nameOfKey, shownPhase } from "../relations.ts";
+import { labelsOf, staleAt, titleOf } from "../present.ts";
+import { nameOfTarget, shownPhase } from "../relations.ts";
 import type { Card, Column } from "./shapes.ts";
 
 const BLOCKERS_SHOWN = 3;
-const TITLE_CHARS = 256;
 
 /** An open issue that nobody holds, or a claim. */
 export type Subject = Entry | Claim;
@@ -26,7 +22,7 @@ export function cardOf(subject: Subject, context: Context): Card {
     repo:
       "claim_id" in subject ? (mirror.repos.get(subject.internal.repo_id)?.name ?? subject.repo) : subject.repo.name,
     issue_number: "claim_id" in subject ? subject.issue_number : subject.number,
-    title: entry ? titleOf(entry.issue) : cutText(visibleText(claim?.issue_title ?? ""), TITLE_CHARS),
+    title: titleOf(entry?.issue ?? { title: claim?.issue_title ?? "" }),
     labels: entry ? labelsOf(entry.issue) : [],
     priority: entry?.priority,
     phase: shownPhase(entry, context),
@@ -48,14 +44,13 @@ export function byUrgency(a: Claim, b: Claim): number {
   return trouble(b) - trouble(a) || Number(a.claimed_at > b.claimed_at) - Number(a.claimed_at < b.claimed_at);
 }
 
-function holderOf(claim: Claim, { settings, caller }: Context): Card["claim"] {
+function holderOf(claim: Claim, context: Context): Card["claim"] {
   const { claim_id, agent_id, status, claimed_at, last_updated, pr_url, attention } = claim;
   const isActive = !hasEnded(claim);
-  const staleAt = Date.parse(last_updated) + settings.CLAIM_TIMEOUT_MINUTES * 60_000;
   return {
     ...{ claim_id, agent_id, status, claimed_at, last_updated, pr_url, attention },
-    stale_at: isActive && !awaitsReview(claim) ? isoTime(staleAt) : undefined,
-    may_release: isActive && mayChange(caller, claim),
+    stale_at: isActive ? staleAt(claim, context) : undefined,
+    may_release: isActive && mayChange(context.caller, claim),
   };
 }
 
@@ -63,5 +58,5 @@ function openBlockers(key: string, context: Context): string[] {
   return (context.queue.graph.get(key)?.blockers ?? [])
     .filter(({ state }) => state !== "closed")
     .slice(0, BLOCKERS_SHOWN)
-    .map(({ target }) => (target.repo && target.number > 0 ? nameOfKey(target.key, context) : target.name));
+    .map(({ target }) => nameOfTarget(target, context));
 }

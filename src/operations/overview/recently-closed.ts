@@ -1,9 +1,10 @@
 import { LRUCache } from "lru-cache";
 import type { Claim } from "../../claims/claim.ts";
 import type { HistoryFilter, StateStore } from "../../claims/state-store.ts";
+import { DAY_MS } from "../../util/clock.ts";
 import type { Context } from "../operation.ts";
 
-const WINDOW_MS = 7 * 24 * 60 * 60 * 1000;
+const WINDOW_MS = 7 * DAY_MS;
 const CLAIMS_READ = 500;
 const FILTERS_KEPT = 8;
 

@@ -1,5 +1,6 @@
 import { z } from "zod";
 import type { Repo } from "../../types.ts";
+import { sameName } from "../../util/names.ts";
 import { type IssueRead, type LabelWrite, SourceError } from "../issue-source.ts";
 import { dataOf, isRedirect } from "./api/client.ts";
 import { readIssue } from "./read-issue.ts";
@@ -14,7 +15,7 @@ export async function setLabel(
 ): Promise<IssueRead | undefined> {
   const { label, present, maybeDone, signal } = write;
   const target = { id: repo.id, name: repo.name };
-  const isOurs = (name: string): boolean => name.toLowerCase() === label.toLowerCase();
+  const isOurs = (name: string): boolean => sameName(name, label);
   if (maybeDone) {
     const read = await readIssue(writer.client, repo, number);
     if (read.kind !== "issue" || read.issue.labels.some(isOurs) === present) return read;
