@@ -146,3 +146,18 @@ test("reopening removes a status that says the issue is over, and keeps a hold",
   expect([1, 2, 3, 4].map((id) => /status/i.test(folder.read(id)))).toEqual([false, false, true, false]);
   expect((await folder.files("stats")).ready).toBe(3);
 });
+
+test("init ties a folder to no repo outside ALLOWED_REPOS, whether it is named or the remote's", async () => {
+  const folder = await checkout();
+  const before = folder.snapshot();
+  const env = { ALLOWED_REPOS: "acme/web,Tools/*" };
+  for (const flags of [["--repo", REPO], []]) {
+    const { code, message } = await withEnv(folder, env, "files", "init", ...flags);
+    expect([code === 0, message]).toEqual([false, expect.stringContaining(`${REPO} is outside ALLOWED_REPOS`)]);
+  }
+  expect(folder.snapshot()).toEqual(before);
+  expect(await withEnv(folder, env, "files", "init", "--repo", "tools/cli")).toMatchObject({
+    code: 0,
+    repo: "tools/cli",
+  });
+});

@@ -15,6 +15,7 @@ import { git, remoteRepo } from "../../util/git.ts";
 import { sameName } from "../../util/names.ts";
 import { printable } from "../../util/printable.ts";
 import { parseRepo } from "../../util/references.ts";
+import { inScope } from "../../util/repo-scope.ts";
 import { decodeText } from "../../util/text-file.ts";
 import { launchCommand } from "../setup/this-machine.ts";
 import { defineAction, folderOf, namedIds, noOutcomes, projectRoot, reportOf, sharedFolder } from "./action.ts";
@@ -27,7 +28,7 @@ export const initAction = defineAction(
   "[--local | --repo owner/name]",
   "Makes .issues/ at the git root, tied to the GitHub remote or to none.",
   { local: yes, repo: { type: "string" } },
-  async ({ dir }, flags) => {
+  async ({ dir, settings }, flags) => {
     const given = resolve(dir ?? projectRoot());
     const shared = dir === undefined ? sharedFolder() : undefined;
     const isProject = dir === undefined || [".git", ".issues"].some((part) => existsSync(join(given, part)));
@@ -44,6 +45,10 @@ export const initAction = defineAction(
     if (!flags.local && repo === undefined)
       throw new UserError(
         "There is no GitHub remote to tie it to. Give --repo owner/name, or --local for a tracker of its own.",
+      );
+    if (repo !== undefined && !inScope(settings.ALLOWED_REPOS, repo))
+      throw new UserError(
+        `${repo} is outside ALLOWED_REPOS, so it could be neither pulled nor pushed. Add it there first.`,
       );
     if (known?.tied && !sameName(known.repoName, repo))
       throw new UserError(`${root} is tied to ${known.repoName}. To change that, remove its .sync folder first.`);
