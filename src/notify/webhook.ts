@@ -1,5 +1,6 @@
 import { z } from "zod";
 import type { Clock } from "../util/clock.ts";
+import { fetchNear } from "../util/loopback.ts";
 
 const TIMEOUT_MS = 10_000;
 const faultSchema = z.object({ code: z.string().regex(/^\w{1,60}$/) });
@@ -15,7 +16,7 @@ export async function post(url: string, text: string, clock: Clock, stop: AbortS
   const late = new AbortController();
   const cancel = clock.after(TIMEOUT_MS, () => late.abort());
   try {
-    const { ok, status, headers, body } = await fetch(url, {
+    const { ok, status, headers, body } = await fetchNear(url, {
       method: "POST",
       headers: { "content-type": "application/json" },
       body: JSON.stringify({ text, unfurl_links: false, unfurl_media: false }),

@@ -190,3 +190,15 @@ test("the address is kept from errors, doctor and agents", async () => {
   const given = allowedVariables({ env: { NOTIFY_URL: url, HOOK: url }, passEnv: ["HOOK"], secrets }, []);
   expect(JSON.stringify(given)).not.toContain(SECRET);
 });
+
+test("with a proxy set, a webhook on this machine is posted to directly, and any other through the proxy", async () => {
+  const [near, proxy] = [webhook(), webhook()];
+  const script = `
+    import { post } from ${JSON.stringify(import.meta.resolve("../../src/notify/webhook.ts"))};
+    import { systemClock } from ${JSON.stringify(import.meta.resolve("../../src/util/clock.ts"))};
+    await post("${near.url}", "near", systemClock, new AbortController().signal);
+    await post("http://hooks.example/far", "far", systemClock, new AbortController().signal);`;
+  const env = { HTTP_PROXY: new URL(proxy.url).origin };
+  expect(await Bun.spawn([process.execPath, "-e", script], { env }).exited).toBe(0);
+  expect([near, proxy].map(({ posts }) => posts.map(({ text }) => text))).toEqual([["near"], ["far"]]);
+});
