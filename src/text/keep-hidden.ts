@@ -37,7 +37,7 @@ export function replaceKeepingHidden(body: string, { start, end }: Span, text: s
   // Nothing may come to light by being put back in a wrong place.
   for (const surroundings of [[lineAround, wordsAround], [lineAround]]) {
     const restored = bodyWith(inserted(text, moved(pieces, seen, text, surroundings)));
-    if (visibleText(restored) === visibleText(plain)) return restored;
+    if (restored === plain || visibleText(restored) === visibleText(plain)) return restored;
   }
   return plain;
 }
@@ -52,31 +52,34 @@ function piecesOf(old: string, hidden: Hidden[]): Piece[] {
 }
 
 function lineAround(before: string, after: string): [string, string] {
-  return [before.split(/[\r\n]/).at(-1) ?? "", /^[^\r\n]*/.exec(after)?.[0] ?? ""];
+  const start = Math.max(before.lastIndexOf("\n"), before.lastIndexOf("\r")) + 1;
+  return [before.slice(start), /^[^\r\n]*/.exec(after)?.[0] ?? ""];
 }
 
 /** In a tag, the rest of it. Elsewhere the word, such as `![](address)`. */
 function wordsAround(before: string, after: string): [string, string] {
-  const word = before.split(/\s|(?=!\[|<)/).at(-1) ?? "";
-  return [word, /^(?:[^<>\r\n]*>|\]?[^\s)]*\)?)/.exec(after)?.[0] ?? ""];
+  const start = Math.max(/^.*\s/s.exec(before)?.[0].length ?? 0, before.lastIndexOf("!["), before.lastIndexOf("<"));
+  return [before.slice(start), /^(?:[^<>\r\n]*>|\]?[^\s)]*\)?)/.exec(after)?.[0] ?? ""];
 }
 
 /** Where the pieces belong in `text`: in the first of their surroundings that it has, counting those that repeat. */
 function moved(pieces: Piece[], seen: string, text: string, surroundings: (typeof lineAround)[]): Piece[] {
   const known = new Map<string, Map<number, number | undefined>>();
   function placesOf(anchor: string): Map<number, number | undefined> | undefined {
-    if (!known.has(anchor) && known.size * (seen.length + text.length) < MOST_SEARCHED) {
+    if (known.size * (seen.length + text.length) >= MOST_SEARCHED) return known.get(anchor);
+    return known.getOrInsertComputed(anchor, () => {
       const places = offsetsOf(anchor, text);
-      known.set(anchor, new Map(offsetsOf(anchor, seen).map((offset, nth) => [offset, places[nth]])));
-    }
-    return known.get(anchor);
+      return new Map(places.length > 0 ? offsetsOf(anchor, seen).map((offset, nth) => [offset, places[nth]]) : []);
+    });
   }
   return pieces.flatMap((piece) => {
     const { at } = piece;
+    const near = [seen.slice(Math.max(0, at - REACH), at), seen.slice(at, at + REACH)] as const;
     for (const around of surroundings) {
-      const [before, after] = around(seen.slice(Math.max(0, at - REACH), at), seen.slice(at, at + REACH));
-      if ((before + after).length < (around === lineAround ? 1 : SHORTEST_WORD)) continue;
-      const place = placesOf(before + after)?.get(at - before.length);
+      const [before, after] = around(...near);
+      const anchor = seen.slice(at - before.length, at + after.length);
+      if (anchor.length < (around === lineAround ? 1 : SHORTEST_WORD)) continue;
+      const place = placesOf(anchor)?.get(at - before.length);
       if (place === undefined) continue;
       return text.startsWith(piece.text, place + before.length) ? [] : { ...piece, at: place + before.length };
     }
