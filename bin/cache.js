@@ -13,7 +13,9 @@ const STICKY = 0o1000;
 /** The `program` to run, or a way to `build` one for later starts, or neither where no cache can be trusted. */
 exports.openCache = function openCache(root, bun) {
   try {
-    if (process.env.NODE_DISABLE_COMPILE_CACHE || !process.getuid || !isAbsolute(bun)) return {};
+    // BUN_BE_BUN turns any executable that Bun compiled into Bun itself.
+    const { NODE_DISABLE_COMPILE_CACHE: isOff, BUN_BE_BUN: isBunItself } = process.env;
+    if (isOff || isBunItself || !process.getuid || !isAbsolute(bun)) return {};
     const folder = privateFolder();
     if (!folder) return {};
     const manifest = join(folder, `${statSync(root).ino}.json`);
@@ -45,7 +47,7 @@ function isPrivate({ uid, mode }) {
   return uid === process.getuid() && (mode & OTHERS_ANYTHING) === 0;
 }
 
-/** No other user can add to this folder, or put another in its place between our check and Bun's read. */
+/** No other user can add to this folder, or put another in its place between our check and the program's start. */
 function isGuarded(folder, isAncestor = false) {
   const { uid, mode } = lstatSync(folder);
   if (uid !== process.getuid() && uid !== 0) return false;
@@ -53,12 +55,12 @@ function isGuarded(folder, isAncestor = false) {
   return folder === dirname(folder) || isGuarded(dirname(folder), true);
 }
 
-/** The stamps cover Bun, the compiled files themselves and all that they were made from. */
+/** The stamps cover Bun, the program itself and all that it was made from. */
 function freshProgram(manifest, root, bun) {
   try {
     if (!isPrivate(lstatSync(manifest))) return undefined;
     const built = JSON.parse(readFileSync(manifest, "utf8"));
-    const program = join(dirname(manifest), built.folder, "index.js");
+    const program = join(dirname(manifest), built.folder, "issuecommand");
     if (built.root !== root || built.bun !== bun || built.stamps[0][0] !== program) return undefined;
     for (const saved of built.stamps) {
       const stamp = stampOf(saved[0]);

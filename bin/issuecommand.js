@@ -33,8 +33,28 @@ function findBun() {
 const guards = ["--no-env-file", "--no-install", `--config=${join(root, "bunfig.toml")}`];
 const bun = findBun();
 const cache = openCache(root, bun);
-const program = cache.program ?? join(root, "src", "index.ts");
-const child = spawn(bun, [...guards, "--no-orphans", program, ...process.argv.slice(2)], { stdio: "inherit" });
+const args = process.argv.slice(2);
+let child;
+
+function startFromSources() {
+  start(bun, [...guards, "--no-orphans", join(root, "src", "index.ts"), ...args], (error) => {
+    console.error(`issuecommand: cannot start Bun (${error.message}). Run "npm install" in ${root}.`);
+    process.exit(1);
+  });
+}
+
+function start(program, words, onFailure) {
+  try {
+    child = spawn(program, words, { stdio: "inherit" });
+  } catch (error) {
+    return onFailure(error);
+  }
+  child.once("error", onFailure);
+  child.on("exit", (code, signal) => process.exit(code ?? 128 + require("node:os").constants.signals[signal]));
+}
+
+if (cache.program) start(cache.program, args, startFromSources);
+else startFromSources();
 
 if (cache.build) {
   const build = () => {
@@ -46,8 +66,3 @@ if (cache.build) {
 }
 
 for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) process.on(signal, () => child.kill(signal));
-child.on("error", (error) => {
-  console.error(`issuecommand: cannot start Bun (${error.message}). Run "npm install" in ${root}.`);
-  process.exit(1);
-});
-child.on("exit", (code, signal) => process.exit(code ?? 128 + require("node:os").constants.signals[signal]));

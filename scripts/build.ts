@@ -1,7 +1,7 @@
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { sortedBtreeDefault } from "../src/bundle/sorted-btree.ts";
+import { compileProgram } from "../src/bundle/compile.ts";
 import { boardFiles, EMBEDDED_FOLDER } from "../src/http/board-bundle.ts";
 import { PACKAGE_ROOT } from "../src/util/package-info.ts";
 
@@ -12,15 +12,5 @@ process.on("exit", () => rmSync(scratch, { recursive: true, force: true }));
 const board = join(scratch, EMBEDDED_FOLDER);
 for (const [name, bytes] of await boardFiles()) await Bun.write(join(board, name), bytes);
 
-await Bun.build({
-  entrypoints: [join(PACKAGE_ROOT, "src", "index.ts")],
-  plugins: [sortedBtreeDefault],
-  compile: {
-    outfile,
-    assets: [join(PACKAGE_ROOT, "examples"), board],
-    // The launcher's guards: the working directory may be someone else's repository.
-    autoloadDotenv: false,
-    autoloadBunfig: false,
-  },
-});
+await compileProgram({ outfile, assets: [join(PACKAGE_ROOT, "examples"), board] });
 console.log(`Built ${outfile}`);

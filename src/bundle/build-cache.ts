@@ -1,12 +1,23 @@
 // Compiles the program into the user's cache. bin/cache.js starts this, and decides whether the result may run.
-import { existsSync, mkdtempSync, readdirSync, readFileSync, renameSync, rmSync, statSync } from "node:fs";
+import {
+  accessSync,
+  constants,
+  existsSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from "node:fs";
 import { open } from "node:fs/promises";
-import { basename, dirname, join, resolve } from "node:path";
+import { basename, dirname, join, relative, resolve } from "node:path";
 import { z } from "zod";
 import { stampOf } from "../../bin/stamp.js";
 import { parseJson } from "../util/json.ts";
 import { PACKAGE_ROOT } from "../util/package-info.ts";
-import { sortedBtreeDefault } from "./sorted-btree.ts";
+import { compileProgram } from "./compile.ts";
 
 /** One program is kept for each installation, and for this many of them. */
 const MOST_INSTALLATIONS = 3;
@@ -41,7 +52,7 @@ function sweep(): void {
 function watchedFor(input: string): string {
   const path = resolve(input);
   // An installed copy of this package lies in a node_modules too, and each of its own files is watched.
-  const isOwn = !input.startsWith("..") && !input.includes("node_modules");
+  const isOwn = !/^\.\.|node_modules/.test(relative(PACKAGE_ROOT, path));
   const dependency = isOwn ? undefined : /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(path)?.[0];
   return dependency ? join(dependency, "package.json") : path;
 }
@@ -51,38 +62,39 @@ function mayHaveChangedSince(time: number, changedAt: number): boolean {
   return changedAt > time - (changedAt % 1_000 === 0 ? 2_000 : 20);
 }
 
-async function writeDurably(path: string, content: string | Uint8Array): Promise<void> {
+async function writeDurably(path: string, content: string): Promise<void> {
   await using file = await open(path, "wx", 0o600);
   await file.writeFile(content);
   await file.sync();
 }
 
+async function compileDurably(program: string): Promise<string[]> {
+  // On a mount that runs no programs, this throws before anything large is written.
+  writeFileSync(program, "", { mode: 0o700 });
+  accessSync(program, constants.X_OK);
+  const inputs = await compileProgram({ outfile: program, installation: { root: PACKAGE_ROOT, bun } });
+  await using file = await open(program, "r");
+  await file.chmod(0o700);
+  await file.sync();
+  return inputs;
+}
+
 async function build(): Promise<void> {
   const startedAt = Date.now();
-  const { outputs, metafile } = await Bun.build({
-    entrypoints: [join(PACKAGE_ROOT, "src", "index.ts")],
-    plugins: [sortedBtreeDefault],
-    target: "bun",
-    format: "cjs",
-    banner: '"use strict";',
-    bytecode: true,
-    // Names stay, for stack traces and for the errors that go by their class's name.
-    minify: { whitespace: true },
-    metafile: true,
-  });
-  if (!metafile) throw new Error("Bun did not list the program's sources.");
+  const folder = mkdtempSync(join(cache, "program-"));
+  // Bun makes its temporary files in the working directory.
+  process.chdir(folder);
+  const program = join(folder, "issuecommand");
+  const inputs = await compileDurably(program);
   const settings = ["package.json", "tsconfig.json", "node_modules"].map((name) => join(PACKAGE_ROOT, name));
-  const watched = new Set([bun, import.meta.path, ...settings, ...Object.keys(metafile.inputs).map(watchedFor)]);
+  const builders = readdirSync(import.meta.dir).map((name) => join(import.meta.dir, name));
+  const watched = new Set([bun, ...builders, ...settings, ...inputs.map(watchedFor)]);
   const sources = [...watched].map((path) => [path, ...stampOf(path)] as const);
   const isGone = (path: string): boolean => !settings.includes(path) && !existsSync(path);
   if (sources.some(([path, changedAt]) => mayHaveChangedSince(startedAt, changedAt) || isGone(path))) return;
 
-  const folder = mkdtempSync(join(cache, "program-"));
-  for (const output of outputs)
-    await writeDurably(join(folder, basename(output.path)), new Uint8Array(await output.arrayBuffer()));
-  const compiled = ["index.js", "index.js.jsc"].map((name) => [join(folder, name), ...stampOf(join(folder, name))]);
   const draft = join(folder, "manifest");
-  const stamps = [...compiled, ...sources];
+  const stamps = [[program, ...stampOf(program)], ...sources];
   await writeDurably(draft, JSON.stringify({ root: PACKAGE_ROOT, bun, folder: basename(folder), stamps }));
   // The one step that puts the program to use.
   renameSync(draft, manifest);
@@ -92,7 +104,6 @@ setTimeout(() => process.exit(1), LONGEST_BUILD_MS).unref();
 setInterval(() => existsSync(turn) || process.exit(1), 50).unref();
 sweep();
 retireOldest();
-await build();
-sweep();
+await build().finally(sweep);
 // After a failure the turn stays taken, so that a full disk does not cost a build at every start.
 rmSync(turn);

@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { basename, join } from "node:path";
-import { PACKAGE_ROOT } from "../util/package-info.ts";
+import { INSTALLATION, PACKAGE_ROOT } from "../util/package-info.ts";
 
 /** Where the single executable holds the board, bundled beforehand. */
 export const EMBEDDED_FOLDER = "board";
@@ -10,7 +10,7 @@ export type BoardFiles = Map<string, Uint8Array<ArrayBuffer>>;
 
 /** The files that a browser needs, by name. */
 export async function boardFiles(): Promise<BoardFiles> {
-  if (!Bun.isStandaloneExecutable) return bundle(join(PACKAGE_ROOT, "src", "board"));
+  if (INSTALLATION) return bundle(join(PACKAGE_ROOT, "src", "board"));
   const folder = join(PACKAGE_ROOT, EMBEDDED_FOLDER);
   return new Map(readdirSync(folder).map((name) => [name, readFileSync(join(folder, name))]));
 }

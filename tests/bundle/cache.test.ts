@@ -1,6 +1,7 @@
 import { expect, test } from "bun:test";
 import * as fs from "node:fs";
 import { dirname, join } from "node:path";
+import { stampOf } from "../../bin/stamp.js";
 import { until } from "../support/api.ts";
 import { buildEnded, cacheOf, programsIn, smallInstallation, WITH_CACHE } from "../support/installation.ts";
 import { sandbox } from "../support/processes.ts";
@@ -46,7 +47,7 @@ test(
   async () => {
     const { box, copy } = await built();
     for (const damage of [
-      () => fs.writeFileSync(`${programsIn(box)[0]}.jsc`, "junk", { flag: "r+" }),
+      () => fs.writeFileSync(programsIn(box)[0], "junk", { flag: "r+" }),
       () => fs.rmSync(programsIn(box)[0]),
       () => fs.truncateSync(join(cacheOf(box), manifestsIn(box)[0]), 40),
     ]) {
@@ -54,6 +55,21 @@ test(
       expect(await copy.startAndBuild(box)).toBe("source one 1");
       expect(await copy.start(box)).toBe("cache one 1");
     }
+  },
+  SLOW,
+);
+
+test(
+  "a compiled program that the system will not start gives way to the sources",
+  async () => {
+    const { box, copy } = await built();
+    const [[program], manifest] = [programsIn(box), join(cacheOf(box), manifestsIn(box)[0])];
+    fs.chmodSync(program, 0o600);
+    const saved = JSON.parse(fs.readFileSync(manifest, "utf8"));
+    saved.stamps[0] = [program, ...stampOf(program)];
+    fs.writeFileSync(manifest, JSON.stringify(saved));
+    expect(await copy.start(box)).toBe("source one 1");
+    expect(fs.existsSync(join(cacheOf(box), "building"))).toBe(false);
   },
   SLOW,
 );
@@ -80,8 +96,8 @@ test(
       fs.chownSync(folder, 0, 0);
     }
     expect(await copy.start(box)).toBe("cache one 1");
-    expect(fs.statSync(program).mode & 0o777).toBe(0o600);
-    fs.chmodSync(program, 0o666);
+    expect(fs.statSync(program).mode & 0o777).toBe(0o700);
+    fs.chmodSync(program, 0o777);
     expect(await copy.startAndBuild(box)).toBe("source one 1");
   },
   SLOW,
@@ -107,6 +123,7 @@ test(
   async () => {
     const [box, copy] = [newBox(), await smallInstallation()];
     expect(await copy.start(box, { env: { NODE_DISABLE_COMPILE_CACHE: "1" } })).toBe("source one 1");
+    expect(await copy.start(box, { env: { BUN_BE_BUN: "1" } })).toBe("source one 1");
     expect(fs.existsSync(cacheOf(box))).toBe(false);
     fs.writeFileSync(join(box.home, "file"), "");
     expect(await copy.start(box, { env: { XDG_CACHE_HOME: join(box.home, "file") } })).toBe("source one 1");

@@ -32,7 +32,9 @@ test("the compiled program does what the sources do", async () => {
   await until(async () => (await (await fetch(`${url}/api/repos`)).text()).includes("acme/shop"));
   const script = /src="([^"]+\.js)/.exec(await (await fetch(url)).text())[1];
   expect((await fetch(new URL(script, url))).headers.get("content-type")).toContain("javascript");
-  await demo.stop();
+  // Nothing is left serving when the launcher is killed.
+  await demo.stop("SIGKILL");
+  await expect(fetch(url)).rejects.toThrow();
 
   const env = { STATE_FILE_PATH: join(box.home, "damaged.json") };
   writeFileSync(env.STATE_FILE_PATH, "{ not JSON");

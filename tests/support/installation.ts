@@ -12,7 +12,7 @@ export const cacheOf = (box: Sandbox) => join(box.home, ".cache", "issuecommand"
 export function programsIn(box: Sandbox) {
   return readdirSync(cacheOf(box))
     .filter((name) => name.startsWith("program-"))
-    .map((name) => join(cacheOf(box), name, "index.js"));
+    .map((name) => join(cacheOf(box), name, "issuecommand"));
 }
 
 export function buildEnded(box: Sandbox) {
@@ -39,7 +39,7 @@ export async function smallInstallation() {
   await write(
     "src/index.ts",
     `import { version } from "part"; import { word } from "./word.ts";
-     console.log(Bun.main.endsWith(".js") ? "cache" : "source", word, version, process.env.STRANGER ?? "");`,
+     console.log(Bun.isStandaloneExecutable ? "cache" : "source", word, version, process.env.STRANGER ?? "");`,
   );
   await write("node_modules/part/package.json", `{"name":"part","version":"1.0.0"}`);
   await write("node_modules/part/index.js", "exports.version = 1;");

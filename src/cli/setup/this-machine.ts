@@ -1,7 +1,7 @@
 import { realpathSync } from "node:fs";
 import { homedir } from "node:os";
 import { join, resolve } from "node:path";
-import { PACKAGE_ROOT } from "../../util/package-info.ts";
+import { INSTALLATION, PACKAGE_ROOT } from "../../util/package-info.ts";
 import type { Machine } from "./clients.ts";
 
 export type Command = [program: string, ...args: string[]];
@@ -12,12 +12,12 @@ export function thisMachine(): Machine {
 
 /** Starts this installation from any directory, with any PATH. */
 export function launchCommand(): Command {
-  if (Bun.isStandaloneExecutable) return [process.execPath];
+  if (!INSTALLATION) return [process.execPath];
   const node = findNode();
   if (node) return [node, join(PACKAGE_ROOT, "bin", "issuecommand.js")];
   // The launcher's guards: the working directory may be someone else's repository.
   const guards = ["--no-env-file", "--no-install", "--no-orphans", `--config=${join(PACKAGE_ROOT, "bunfig.toml")}`];
-  return [process.execPath, ...guards, join(PACKAGE_ROOT, "src", "index.ts")];
+  return [INSTALLATION.bun, ...guards, join(PACKAGE_ROOT, "src", "index.ts")];
 }
 
 /** A link is kept, since it outlives an upgrade of Node, unless it is one that ends with the shell. */
