@@ -8,11 +8,11 @@ import { issuePath, isUnderRepoId, repoPath } from "../sources/github/paths.ts";
 import type { IssuePayload } from "../sources/github/payloads.ts";
 import { issuePayload, repoNameIn } from "../sources/github/payloads.ts";
 import { createProjects } from "../sources/github/projects/projects.ts";
-import { createRepoDirectory } from "../sources/github/repos.ts";
+import { createRepoFinder } from "../sources/github/repos.ts";
 import type { IssueWriter } from "../sources/issue-writer.ts";
 import type { UnfetchedState } from "../sources/markdown/unfetched.ts";
 import type { Repo } from "../types.ts";
-import { isoTime } from "../util/clock.ts";
+import { isoSeconds } from "../util/clock.ts";
 import { UserError } from "../util/errors.ts";
 import { sameName } from "../util/names.ts";
 import type { RepoScope } from "../util/repo-scope.ts";
@@ -58,7 +58,7 @@ export interface Remote {
 export async function openRemote(repoName: string, options: ConnectOptions, allowed: RepoScope): Promise<Remote> {
   const connection = connect(options, allowed);
   const { client } = connection;
-  const repos = createRepoDirectory(connection, allowed, options.clock);
+  const repos = createRepoFinder(connection, allowed, options.clock);
   const repo = inScope(allowed, repoName) ? await repos.find(repoName) : { id: "", name: repoName };
   if (!repo)
     throw new UserError(
@@ -122,7 +122,7 @@ export async function openRemote(repoName: string, options: ConnectOptions, allo
         }
         onPage(issues.size);
       }
-      return { issues: [...issues.values()], pulls, asOf: `${isoTime((startedAt ?? 0) - OVERLAP_MS).slice(0, 19)}Z` };
+      return { issues: [...issues.values()], pulls, asOf: isoSeconds((startedAt ?? 0) - OVERLAP_MS) };
     },
     async read(id) {
       const answer = await client.get(issuePath(repo.name, Number(id)), {

@@ -5,7 +5,7 @@ import type { Services } from "../operations/catalogue/services.ts";
 import { gatherNeeds, placeOf } from "../operations/needs/gather.ts";
 import { RUNNER_LAPSE_MS } from "../operations/needs/paused-runners.ts";
 import type { Need } from "../operations/needs/shapes.ts";
-import { repeat } from "../util/clock.ts";
+import { HOUR_MS, repeat } from "../util/clock.ts";
 import { messageFor } from "./message.ts";
 import { type Failure, post } from "./webhook.ts";
 
@@ -13,7 +13,7 @@ export const LOOK_MS = 10_000;
 /** The first need waits this long for others, and for somebody to deal with it. */
 export const BATCH_MS = 30_000;
 const LONGEST_BACK_OFF_MS = 15 * 60_000;
-const LONGEST_RETRY_AFTER_MS = 60 * 60_000;
+const LONGEST_RETRY_AFTER_MS = HOUR_MS;
 const PROBLEM = "notify";
 
 /** By need id: the action of each need that has been posted and still stands. */

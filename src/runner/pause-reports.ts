@@ -1,4 +1,4 @@
-import { within } from "../util/clock.ts";
+import { ageOf, within } from "../util/clock.ts";
 import type { Yard } from "./yard.ts";
 
 const GAP_MS = 2_000;
@@ -16,7 +16,7 @@ export class PauseReports {
     const { pause, clock } = this.yard;
     const isPaused = pause.count > 0 && (pause.leftMs() > 0 || isAnyAtWork);
     const isNews = isPaused !== (this.last?.isPaused ?? false);
-    if (isNews || (isPaused && Math.abs(clock.now() - (this.last?.at ?? 0)) >= GAP_MS)) await this.send(isPaused);
+    if (isNews || (isPaused && ageOf(clock, this.last?.at) >= GAP_MS)) await this.send(isPaused);
   }
 
   async end(): Promise<void> {

@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { inertText } from "../text/inert-text.ts";
+import { ageOf } from "../util/clock.ts";
 import { UserError } from "../util/errors.ts";
 import { type ClaimSeen, mayPass } from "./authority.ts";
 import { conflictAt, feedbackSchema, type Piece, piecesOf, updateAt } from "./feedback.ts";
@@ -71,7 +72,7 @@ export class Reviews {
     const { clock, isFolder, authority } = this.yard;
     const watch = this.watchOf(entry);
     const { attention } = watch;
-    const isOld = attention !== "" && Math.abs(clock.now() - (watch.lookedAt ?? 0)) >= LOOK_AGAIN_MS;
+    const isOld = attention !== "" && ageOf(clock, watch.lookedAt) >= LOOK_AGAIN_MS;
     if (!isFolder && (watch.lookedAt === undefined || isOld)) {
       await this.look(entry, watch);
       // While the feedback stands it is our turn, and a silent claim would go stale.
@@ -99,7 +100,7 @@ export class Reviews {
   private isDueToCompare({ head, handled, rivals, overtaken_by: merged }: Entry, watch: Watch): boolean {
     if (head === undefined || watch.attention !== "" || handled.includes(updateAt(head).key)) return false;
     if (!watch.compared || (merged.length > 0 && merged !== watch.compared.merged)) return true;
-    return rivals.length + merged.length > 0 && Math.abs(this.yard.clock.now() - watch.compared.at) >= LOOK_AGAIN_MS;
+    return rivals.length + merged.length > 0 && ageOf(this.yard.clock, watch.compared.at) >= LOOK_AGAIN_MS;
   }
 
   private async compare(entry: Entry, watch: Watch): Promise<void> {

@@ -1,6 +1,6 @@
 import type { Overlap } from "../claims/claim.ts";
 import { MAX_PATHS } from "../claims/paths.ts";
-import { within } from "../util/clock.ts";
+import { ageOf, within } from "../util/clock.ts";
 import type { Reply } from "../util/refusal.ts";
 import type { Launch, TurnResult, Usage } from "./agents/agent.ts";
 import { sumOf } from "./agents/usage.ts";
@@ -80,7 +80,7 @@ export class Slot {
 
   /** Called often. An agent that falls silent is ended, so the claim is kept alive for no longer than that takes. */
   async beat(): Promise<void> {
-    const sinceMs = Math.abs(this.yard.clock.now() - this.reported.at);
+    const sinceMs = ageOf(this.yard.clock, this.reported.at);
     if (sinceMs < (this.activity === this.reported.activity ? HEARTBEAT_MS : ACTIVITY_GAP_MS)) return;
     // At any other stage the worktree may hold what `--setup` or `--check` is leaving, which is no work.
     if (this.stage === "working") await within(this.yard.clock, READING_WAIT_MS, this.reading ?? this.readPaths());

@@ -218,3 +218,9 @@ export function ignoreSourceError(error: unknown): undefined {
   if (error instanceof SourceError) return undefined;
   throw error;
 }
+
+/** For `catch`: the same, but only for a fault that waiting will not mend. */
+export function ignoreLasting(error: unknown): undefined {
+  if (isPassing(error)) throw error;
+  return undefined;
+}

@@ -7,14 +7,13 @@ import type { OpenPull } from "../queue/open-pulls.ts";
 import { type IssueSource, type ReadOptions, SourceError } from "../sources/issue-source.ts";
 import { pullText } from "../text/pull-text.ts";
 import { type Authored, type Issue, looksOutside } from "../types.ts";
-import { type Clock, DAY_MS, within } from "../util/clock.ts";
+import { ageOf, type Clock, DAY_MS, HOUR_MS, within } from "../util/clock.ts";
 import { inBatches } from "../util/in-batches.ts";
 import { includesName, sameName } from "../util/names.ts";
 import { SharedWork } from "../util/shared-work.ts";
 import { SlidingWindow } from "../util/sliding-window.ts";
 import { visitAll } from "../util/turn.ts";
 
-const HOUR_MS = 60 * 60_000;
 /** Anyone can open an issue, so strangers get no more of the quota than this. The difference is kept for grants. */
 export const ASKED_PER_HOUR = { byReads: 300, inAll: 400 };
 /** For a read that a caller may be waiting for. The rest are left to the next. */
@@ -53,8 +52,7 @@ export class AuthorReader {
     const merged = pulls.filter(
       (pull) => pull.merged_at && looksOutside(pull) && pullText(pull.title, pull.body).closes.length > 1,
     );
-    const left = this.left.get(repo) ?? new Set();
-    this.left.set(repo, left);
+    const left = this.left.getOrInsert(repo, new Set());
     await visitAll(numbers, (number) => {
       const author = this.authorInQuestion(repo, number);
       if (author !== undefined) left.add(author);
@@ -111,12 +109,9 @@ export class AuthorReader {
   private knows(repo: MirrorRepo, author: string): boolean {
     const known = repo.authors.get(author);
     return (
-      known !== undefined && this.isWithin(known.asked_at, REMEMBERED_MS[known.may_write ? "insider" : "stranger"])
+      known !== undefined &&
+      ageOf(this.parts.clock, known.asked_at) < REMEMBERED_MS[known.may_write ? "insider" : "stranger"]
     );
-  }
-
-  private isWithin(time: number | undefined, ms: number): boolean {
-    return time !== undefined && Math.abs(this.parts.clock.now() - time) < ms;
   }
 
   private async ask(repo: MirrorRepo, author: string, perHour: number, options?: ReadOptions): Promise<void> {
@@ -125,7 +120,7 @@ export class AuthorReader {
       // An App is nobody's collaborator, not even for the issues that we filed as it.
       if (sameName(author, source.login()))
         mirror.recordAuthor(repo, author, { may_write: true, asked_at: clock.now() });
-      if (this.knows(repo, author) || this.isWithin(this.deniedAt.get(repo), HOUR_MS)) return;
+      if (this.knows(repo, author) || ageOf(clock, this.deniedAt.get(repo)) < HOUR_MS) return;
       if (this.asked.msUntil(perHour - 1) > 0 || source.status(repo).isInReserve) return;
       const settle = this.asked.spend(1);
       try {

@@ -1,7 +1,7 @@
 import type { Target } from "../queue/links.ts";
 import type { Mirror, MirrorRepo } from "../queue/mirror.ts";
 import type { Queue } from "../queue/queue.ts";
-import { type IssueSource, isPassing, type ReadOptions, SourceError } from "../sources/issue-source.ts";
+import { type IssueSource, ignoreLasting, type ReadOptions, SourceError } from "../sources/issue-source.ts";
 import { splitIssueKey } from "../types.ts";
 import { inBatches } from "../util/in-batches.ts";
 import { SharedWork } from "../util/shared-work.ts";
@@ -43,9 +43,7 @@ export class BlockerReader {
   }
 
   private async list(repo: MirrorRepo, number: number, count: number, options: ReadOptions): Promise<void> {
-    const blockers = await this.source.readBlockers(repo, number, options).catch((error: unknown) => {
-      if (isPassing(error)) throw error;
-    });
+    const blockers = await this.source.readBlockers(repo, number, options).catch(ignoreLasting);
     const references = (blockers ?? []).map(({ reference }) => reference);
     if ((blockers ?? []).filter(({ isOpen }) => isOpen).length < count) references.push(OUT_OF_SIGHT);
     this.mirror.recordNativeBlockers(repo, number, { count, references });

@@ -1,7 +1,7 @@
 import type { MirrorRepo } from "../queue/mirror.ts";
 import type { IssueSource } from "../sources/issue-source.ts";
 import { issueKey } from "../types.ts";
-import { type Clock, isoTime, sleep, within } from "../util/clock.ts";
+import { ageOf, type Clock, isoTime, sleep, within } from "../util/clock.ts";
 import { messageOf } from "../util/errors.ts";
 import { SharedWork } from "../util/shared-work.ts";
 import { SlidingWindow } from "../util/sliding-window.ts";
@@ -103,9 +103,7 @@ export class Freshness {
   /** Whether a caller who has found nothing may have this repo checked. A yes counts against the limit. */
   admitsIdleCheck(repo: MirrorRepo): boolean {
     if (!this.isDue(repo) || !this.source.remote || this.maxAgeMs === 0) return true;
-    return (
-      this.idleChecks.take(IDLE_CHECKS_PER_MINUTE) || Math.abs(this.clock.now() - this.lastTried(repo)) >= IDLE_AGE_MS
-    );
+    return this.idleChecks.take(IDLE_CHECKS_PER_MINUTE) || ageOf(this.clock, this.lastTried(repo)) >= IDLE_AGE_MS;
   }
 
   /** When the repo was last read, or last failed to be. */

@@ -1,6 +1,6 @@
 import type { Mirror, MirrorRepo } from "../queue/mirror.ts";
 import { type Feed, type IssueSource, ignoreSourceError, type ReadOptions } from "../sources/issue-source.ts";
-import { type Clock, within } from "../util/clock.ts";
+import { ageOf, type Clock, within } from "../util/clock.ts";
 import { inBatches } from "../util/in-batches.ts";
 import { SharedWork } from "../util/shared-work.ts";
 import { SlidingWindow } from "../util/sliding-window.ts";
@@ -62,7 +62,7 @@ export class Lookout {
 
   /** Whether a change in this repo shows within a minute with nobody else asking. */
   isWatching(repo: MirrorRepo): boolean {
-    return this.covers(repo) || (this.isAsked() && this.ageOf(repo.seenAt) < ROUND_MS * ROUNDS_PER_LAP);
+    return this.covers(repo) || (this.isAsked() && ageOf(this.parts.clock, repo.seenAt) < ROUND_MS * ROUNDS_PER_LAP);
   }
 
   /** One step of the watch, every `ROUND_MS`. It does nothing while nobody asks. */
@@ -75,7 +75,7 @@ export class Lookout {
     this.turnsOwed = Math.min((this.turnsOwed % 1) + unwatched.length / ROUNDS_PER_LAP, MOST_PER_ROUND);
     const due = freshness
       .longestAgo(unwatched, Math.floor(this.turnsOwed + 1e-9))
-      .filter((repo) => this.ageOf(freshness.lastTried(repo)) >= freshness.maxAgeMs);
+      .filter((repo) => ageOf(this.parts.clock, freshness.lastTried(repo)) >= freshness.maxAgeMs);
     await inBatches(due, CONCURRENT_READS, (repo) => {
       freshness.noteTry(repo);
       return reader.readChanges(repo, options).catch(ignoreSourceError);
@@ -105,15 +105,11 @@ export class Lookout {
   }
 
   private isAsked(): boolean {
-    return this.ageOf(this.askedAt) <= DEMAND_MS;
-  }
-
-  private ageOf(time: number): number {
-    return Math.abs(this.parts.clock.now() - time);
+    return ageOf(this.parts.clock, this.askedAt) <= DEMAND_MS;
   }
 
   private isFeedDue(maxAgeMs: number): boolean {
-    const age = this.ageOf(this.triedAt);
+    const age = ageOf(this.parts.clock, this.triedAt);
     return age >= maxAgeMs && (this.paid.msUntil(PAID_BURST - 1) === 0 || age >= PAID_GAP_MS);
   }
 }

@@ -4,7 +4,7 @@ import type { Mirror, MirrorRepo } from "../queue/mirror.ts";
 import { type IssueSource, isPassing, type ReadOptions } from "../sources/issue-source.ts";
 import type { Projects } from "../sources/projects.ts";
 import { type Card, issueKey, type Repo } from "../types.ts";
-import { type Clock, within } from "../util/clock.ts";
+import { ageOf, type Clock, within } from "../util/clock.ts";
 import { messageOf } from "../util/errors.ts";
 import { type ProjectAddress, parseProjectAddress, projectName } from "../util/project-address.ts";
 import { SharedWork } from "../util/shared-work.ts";
@@ -77,7 +77,7 @@ export class ProjectReader {
     const card = repo.cards.get(number);
     if (!target?.followed.readyColumns || !layout || !card || trouble || source.status(repo).isInReserve)
       return undefined;
-    if (listed && (listed.pages === 1 || this.ageOf(listed.startedAt) < this.maxAgeMs)) return undefined;
+    if (listed && (listed.pages === 1 || ageOf(this.parts.clock, listed.startedAt) < this.maxAgeMs)) return undefined;
     return this.reads.run(issueKey(repo.id, number), async () => {
       const ticket = mirror.ticket();
       const read = target.api.item(layout.project, card.id, fieldIdsOf(layout)).then((item) => {
@@ -192,14 +192,10 @@ export class ProjectReader {
     const { target, tried, listed, trouble } = this;
     if (!target || trouble?.isLasting) return false;
     if (!tried || tried.repos < this.parts.mirror.repos.size) return true;
-    return this.ageOf(tried.at) >= this.maxAgeMs + ((listed?.pages ?? 1) - 1) * GAP_PER_PAGE_MS;
+    return ageOf(this.parts.clock, tried.at) >= this.maxAgeMs + ((listed?.pages ?? 1) - 1) * GAP_PER_PAGE_MS;
   }
 
   private get maxAgeMs(): number {
     return this.parts.settings.FRESHNESS_SECONDS * 1000;
-  }
-
-  private ageOf(time: number): number {
-    return Math.abs(this.parts.clock.now() - time);
   }
 }

@@ -12,6 +12,7 @@ import { cleanRepoPath } from "../text/repo-path.ts";
 import { isOutsider } from "../types.ts";
 import { atMostEntries } from "../util/cache-size.ts";
 import type { Clock } from "../util/clock.ts";
+import { ageOf } from "../util/clock.ts";
 import { inBatches } from "../util/in-batches.ts";
 import type { PullSchedule } from "./pull-schedule.ts";
 
@@ -69,7 +70,7 @@ export class PullFiles {
     if (!repo || at?.repo_id !== repo.id || !isOpen(pull) || head === undefined) return undefined;
     if (store.state.row(pullHeadsTable, rowKey(claim, url)) === head) return undefined;
     const due = { claim, repo, number: at.number, url, head };
-    const isResting = Math.abs(clock.now() - (this.triedAt.get(tryKey(due)) ?? Number.NEGATIVE_INFINITY)) < RETRY_MS;
+    const isResting = ageOf(clock, this.triedAt.get(tryKey(due))) < RETRY_MS;
     return !isResting && this.mayMatter(due) ? due : undefined;
   }
 

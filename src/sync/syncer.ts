@@ -70,10 +70,9 @@ export class Syncer {
     this.hasBegun = true;
     await this.warmedUp;
     await this.discover({ background: this.knowsRepos });
-    const { mirror, project } = this.parts;
+    const { mirror, project, pulls } = this.parts;
     await Promise.all([this.syncRepos([...mirror.repos.values()]), project.sync({ background: project.isRead })]);
     // Whatever cannot be stored now, the next poll stores.
-    const { pulls } = this.parts;
     await pulls
       .adoptAll()
       .then(() => (isOnRequest ? pulls.checkAll({ background: true }) : pulls.checkDue({ background: true })))
@@ -191,9 +190,7 @@ export class Syncer {
     const watched = new Map<string, number[]>();
     for (const key of [...state.claims.values().map(keyOf), ...state.keys(doneMarks)]) {
       const { repoId, number } = splitIssueKey(key);
-      const numbers = watched.get(repoId) ?? [];
-      numbers.push(number);
-      watched.set(repoId, numbers);
+      watched.getOrInsert(repoId, []).push(number);
     }
     return watched;
   }

@@ -1,4 +1,5 @@
-export const DAY_MS = 24 * 60 * 60 * 1000;
+export const HOUR_MS = 60 * 60_000;
+export const DAY_MS = 24 * HOUR_MS;
 
 export interface Clock {
   /** Wall time in milliseconds since the epoch. It may jump either way. */
@@ -27,6 +28,16 @@ export function isoTime(ms: number): string {
     lastTime.ms = ms;
   }
   return lastTime.text;
+}
+
+/** Without the milliseconds, as GitHub and git take it. */
+export function isoSeconds(ms: number): string {
+  return isoTime(ms).replace(/\.\d+Z$/, "Z");
+}
+
+/** How long ago `time` was, and endless for never. A clock that was set back does not keep anything young for long. */
+export function ageOf(clock: Clock, time: number | undefined): number {
+  return time === undefined ? Number.POSITIVE_INFINITY : Math.abs(clock.now() - time);
 }
 
 export function sleep(clock: Clock, ms: number): Promise<void> {

@@ -1,4 +1,5 @@
 import { patternsOf } from "../queue/paths/pattern.ts";
+import { isoSeconds } from "../util/clock.ts";
 import type { Artifact } from "./records.ts";
 
 /** These are written during the work, and say nothing of whether the issue still fits the code. */
@@ -11,7 +12,7 @@ const COMMITS_SHOWN = 20;
 export function groomedAt(artifacts: Artifact[], written: string): string {
   const times = artifacts.filter(({ kind }) => !NOT_GROOMING.includes(kind)).map(({ updated_at }) => updated_at);
   const time = times.length > 0 ? Math.max(...times.map(Date.parse)) : Date.parse(written);
-  return new Date(time || 0).toISOString().replace(/\.\d+Z$/, "Z");
+  return isoSeconds(time || 0);
 }
 
 /**

@@ -6,6 +6,7 @@ import type { CodeWriter } from "../sources/issue-writer.ts";
 import { issueKey, type Repo } from "../types.ts";
 import { atMostEntries } from "../util/cache-size.ts";
 import type { Clock } from "../util/clock.ts";
+import { ageOf } from "../util/clock.ts";
 import { KeyedMutex } from "../util/keyed-mutex.ts";
 
 /** A refused merge costs quota. It is tried again once the pull request has changed, or after this long, which doubles for a passing one. */
@@ -48,7 +49,7 @@ export class Merger {
     if (!Bun.deepEquals(head.refusal?.of, pull)) head.refusal = undefined;
     const last = head.refusal;
     if (wait) return wait;
-    if (last && Math.abs(this.clock.now() - last.at) < last.holdsMs) return last.wait;
+    if (last && ageOf(this.clock, last.at) < last.holdsMs) return last.wait;
 
     const refused = await code.mergePull(repo, number, facts.sha, signal);
     if (!refused) return undefined;

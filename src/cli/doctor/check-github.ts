@@ -5,7 +5,7 @@ import { limitsOf } from "../../sources/github/api/limits.ts";
 import type { App } from "../../sources/github/app/installations.ts";
 import { type Connection, type Credentials, connect } from "../../sources/github/connect.ts";
 import type { RepoPayload } from "../../sources/github/payloads.ts";
-import { createRepoDirectory } from "../../sources/github/repos.ts";
+import { createRepoFinder } from "../../sources/github/repos.ts";
 import { isFault, type Quota } from "../../sources/issue-source.ts";
 import type { Clock } from "../../util/clock.ts";
 import { messageOf } from "../../util/errors.ts";
@@ -42,7 +42,7 @@ export async function* checkGitHub(settings: Settings, token: Credentials, clock
 
   // An App's quotas show only once its installations have been used.
   if (!app) yield checkQuota(client.status().quota);
-  const directory = createRepoDirectory(connection, allowed, clock);
+  const directory = createRepoFinder(connection, allowed, clock);
   const repos = await directory.list().catch(messageOf);
   for (const { owner, client: own } of app?.installations ?? []) {
     const { quota } = own.status();

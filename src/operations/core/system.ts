@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { isLimitedKey } from "../../access/caller.ts";
-import { SourceError } from "../../sources/issue-source.ts";
+import { isFault } from "../../sources/issue-source.ts";
 import { LOAD_WAIT_MS, SOURCE_WAIT_MS } from "../../sync/repo-directory.ts";
 import { isoTime, within } from "../../util/clock.ts";
 import { cutText } from "../../util/cut-text.ts";
@@ -22,7 +22,7 @@ function syncProblems({ syncer, mirror, caller }: Context): string[] {
   for (const [id, error] of syncer.failures) {
     const name = mirror.repos.get(id)?.name;
     if (name === undefined || !inScopes(caller.scopes, name)) continue;
-    reposByFault.set(messageOf(error), [...(reposByFault.get(messageOf(error)) ?? []), name]);
+    reposByFault.getOrInsert(messageOf(error), []).push(name);
   }
   const failed = [...reposByFault].map(([fault, [first, ...others]]) => {
     return `The mirror of ${first}${others.length > 0 ? ` and ${others.length} more` : ""} is old: ${fault}`;
@@ -36,8 +36,7 @@ async function lookFirst({ project, source, syncer, directory, clock, endsWithCo
   // What is wrong with a folder's files is known only once they have been read, which needs no network.
   if (!source.remote) return directory.awaitAll([], LOAD_WAIT_MS);
   // The token may have been mended.
-  if (syncer.discoveryFailure instanceof SourceError && syncer.discoveryFailure.fault === "unauthorized")
-    return directory.awaitAll([], SOURCE_WAIT_MS);
+  if (isFault(syncer.discoveryFailure, "unauthorized")) return directory.awaitAll([], SOURCE_WAIT_MS);
   if (endsWithCommand) await syncer.warmedUp.then(() => project.ensure());
   if (!endsWithCommand || syncer.hasListed) return undefined;
   // The cache knows nothing of a name that was mistyped since, and this host makes no later report.

@@ -1,6 +1,6 @@
 import { z } from "zod";
 import type { Repo } from "../../types.ts";
-import { DAY_MS, isoTime } from "../../util/clock.ts";
+import { DAY_MS, isoSeconds } from "../../util/clock.ts";
 import type { Changes, ReadOptions } from "../issue-source.ts";
 import { noteColors } from "../label-colors.ts";
 import { type Answer, dataOf, type GitHubClient } from "./api/client.ts";
@@ -60,7 +60,7 @@ export async function pollChanges<Entry extends IssuePayload>(
   mark: ChangeMark,
   options?: ReadOptions,
 ): Promise<{ answer: Answer; changed: Entry[]; mark: ChangeMark; isWhole: boolean }> {
-  const since = `${isoTime(mark.since).slice(0, 19)}Z`;
+  const since = isoSeconds(mark.since);
   const url = listUrl(path, { ...query, state: "all", sort: "updated", direction: "desc", since });
   const answer = await client.get(url, { ...options, etag: mark.etag });
   if (answer.status === 304 && mark.etag) return { answer, changed: [], mark, isWhole: true };

@@ -1,7 +1,8 @@
 import type { Clock } from "../../util/clock.ts";
+import { HOUR_MS } from "../../util/clock.ts";
 
 const RETRIED_MS = 5 * 60_000;
-const KEPT_MS = 60 * 60_000;
+const KEPT_MS = HOUR_MS;
 
 /** How long each thing has been refused or missing, over listings in a row. Most such trouble passes. */
 export class Doubts {

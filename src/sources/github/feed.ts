@@ -1,6 +1,7 @@
 import { z } from "zod";
 import type { Repo } from "../../types.ts";
-import { type Feed, type IssueSource, isPassing } from "../issue-source.ts";
+import { ageOf, HOUR_MS } from "../../util/clock.ts";
+import { type Feed, type IssueSource, ignoreLasting } from "../issue-source.ts";
 import { type LabelColors, noteColors } from "../label-colors.ts";
 import type { Reader } from "./api/optional-reads.ts";
 import { markAt, pollChanges } from "./changes.ts";
@@ -9,7 +10,7 @@ import { type IssuePayload, issuePayload, issuesAmong, pullsAmong } from "./payl
 
 /** Past this, asking each repo is cheaper. */
 const MAX_PAGES = 5;
-const DENIAL_MS = 60 * 60_000;
+const DENIAL_MS = HOUR_MS;
 
 const homeSchema = z.object({ repository: z.object({ id: z.number() }) });
 const entrySchema: z.ZodType<IssuePayload & { repoId?: string }> = z.unknown().transform((raw, context) => {
@@ -29,19 +30,17 @@ export function createFeedReader(
   },
 ): NonNullable<IssueSource["listAllChanges"]> {
   let position: { mark: ChangeMark; from: number } | undefined;
-  let deniedAt = Number.NEGATIVE_INFINITY;
+  let deniedAt: number | undefined;
   /** The repos that the list has had an entry of. */
   const shown = new Set<string>();
 
   return async (firstFrom, options): Promise<Feed | undefined> => {
     const login = repos.login();
-    if (!login || login.endsWith("[bot]") || Math.abs(clock.now() - deniedAt) < DENIAL_MS) return undefined;
+    if (!login || login.endsWith("[bot]") || ageOf(clock, deniedAt) < DENIAL_MS) return undefined;
     const startedAt = clock.now();
     const { mark, from } = position ?? { mark: markAt(firstFrom + client.skewMs()), from: firstFrom };
     const list = { path: "/issues", query: { filter: "all" }, entry: entrySchema, maxPages: MAX_PAGES };
-    const poll = await pollChanges(client, list, mark, options).catch((error: unknown) => {
-      if (isPassing(error)) throw error;
-    });
+    const poll = await pollChanges(client, list, mark, options).catch(ignoreLasting);
     // Only an id tells a repo from another that has taken its name.
     if (!poll || poll.changed.some(({ repoId }) => repoId === undefined)) {
       deniedAt = clock.now();

@@ -18,7 +18,7 @@ import { createProjects } from "./projects/projects.ts";
 import { readChangedFiles } from "./pulls/changed-files.ts";
 import { createPullReader } from "./pulls/pull-reader.ts";
 import { readIssue } from "./read-issue.ts";
-import { createRepoDirectory } from "./repos.ts";
+import { createRepoFinder } from "./repos.ts";
 import { setLabel } from "./set-label.ts";
 import { createStateChangeReader } from "./state-changes.ts";
 
@@ -29,7 +29,7 @@ export interface GitHubSourceOptions extends ConnectOptions {
 export function createGitHubSource({ allowedRepos, ...options }: GitHubSourceOptions): IssueSource {
   const connection = connect(options, allowedRepos);
   const { client } = connection;
-  const repos = createRepoDirectory(connection, allowedRepos, options.clock);
+  const repos = createRepoFinder(connection, allowedRepos, options.clock);
   const writer = { client, repos, allowed: allowedRepos };
   const reader = { client, clock: options.clock };
   const readStateChanges = createStateChangeReader(reader);
@@ -40,9 +40,7 @@ export function createGitHubSource({ allowedRepos, ...options }: GitHubSourceOpt
   const progressByRepo = new Map<string, Progress>();
 
   function progressOf(repo: Repo): Progress {
-    const progress = progressByRepo.get(repo.id) ?? { pages: new Map(), colors: new Map() };
-    progressByRepo.set(repo.id, progress);
-    return progress;
+    return progressByRepo.getOrInsertComputed(repo.id, () => ({ pages: new Map(), colors: new Map() }));
   }
 
   return {

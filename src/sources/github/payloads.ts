@@ -24,6 +24,8 @@ export const repoPayload = z.object({
 });
 export type RepoPayload = z.infer<typeof repoPayload>;
 
+export const defaultBranchPayload = z.object({ default_branch: z.string() });
+
 const fieldValue = z
   .object({
     issue_field_name: optionalText,

@@ -2,11 +2,12 @@ import { LRUCache } from "lru-cache";
 import { z } from "zod";
 import { isOutsider, type Repo } from "../../types.ts";
 import { atMostEntries } from "../../util/cache-size.ts";
+import { ageOf, HOUR_MS } from "../../util/clock.ts";
 import { SharedWork } from "../../util/shared-work.ts";
 import type { IssueSource, ReadOptions } from "../issue-source.ts";
 import { optionalRead, type Reader } from "./api/optional-reads.ts";
 
-const REMEMBERED_MS = 60 * 60_000;
+const REMEMBERED_MS = HOUR_MS;
 const WRITERS = ["admin", "maintain", "write"];
 
 type Access = boolean | "absent" | "denied";
@@ -49,7 +50,7 @@ export function createWriteAccess(reader: Reader): WriteAccess {
     const key = `${repo.id} ${author}`;
     const access = await asking.run(key, async () => {
       const last = known.get(key);
-      if (last && Math.abs(reader.clock.now() - last.at) < REMEMBERED_MS) return last.access;
+      if (last && ageOf(reader.clock, last.at) < REMEMBERED_MS) return last.access;
       const found = await read(repo, author, options);
       known.set(key, { at: reader.clock.now(), access: found });
       return found;

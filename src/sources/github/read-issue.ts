@@ -1,4 +1,5 @@
 import type { Repo } from "../../types.ts";
+import { sameName } from "../../util/names.ts";
 import type { IssueRead } from "../issue-read.ts";
 import type { ReadOptions } from "../issue-source.ts";
 import { type Answer, dataOf, type GitHubClient } from "./api/client.ts";
@@ -28,7 +29,7 @@ export async function toIssueRead(
 
   const { issue, repoName, isPullRequest } = dataOf(answer, issuePayload);
   const isSameRepo = async (): Promise<boolean> =>
-    repoName.toLowerCase() === repo.name.toLowerCase() ||
+    sameName(repoName, repo.name) ||
     isUnderRepoId(repo, answer.url) ||
     String(dataOf(await client.get(repoPath(repoName), options), repoPayload).id) === repo.id;
 

@@ -93,8 +93,7 @@ export class RepoListings {
   }
 
   private async list(client: GitHubClient, key: string, listing: Listing<RepoPayload>): Promise<Listed> {
-    const cache: PageCache<RepoPayload[]> = this.caches.get(key) ?? new Map();
-    this.caches.set(key, cache);
+    const cache = this.caches.getOrInsert(key, new Map());
     const pages = await Array.fromAsync(readPages(client, listing, cache, (items) => items));
     const sso = pages
       .map(({ answer }) => answer.headers["x-github-sso"])

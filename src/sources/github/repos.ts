@@ -25,7 +25,7 @@ const savedSchema = z.object({
 });
 const carrierSchema = z.object({ directory: savedSchema });
 
-export interface RepoDirectory {
+export interface RepoFinder {
   presentName(repo: Repo): Promise<string>;
   /** The ETags of the list of repos. They ride in the checkpoint of the first repo, and in no other. */
   checkpoint(repo: Repo): z.infer<typeof carrierSchema> | undefined;
@@ -52,7 +52,7 @@ interface Entry {
   error?: SourceError;
 }
 
-export function createRepoDirectory(connection: Connection, allowed: RepoScope, clock: Clock): RepoDirectory {
+export function createRepoFinder(connection: Connection, allowed: RepoScope, clock: Clock): RepoFinder {
   const { client, app } = connection;
   const exactNames = [...new Set(allowed)].filter((pattern) => !pattern.endsWith("/*"));
   const lookups = new LRUCache<string, { etag?: string; repo: RepoPayload }>({

@@ -3,11 +3,11 @@ import { inScope, type RepoScope } from "../../util/repo-scope.ts";
 import { SourceError } from "../issue-source.ts";
 import type { GitHubClient } from "./api/client.ts";
 import { repoPath } from "./paths.ts";
-import type { RepoDirectory } from "./repos.ts";
+import type { RepoFinder } from "./repos.ts";
 
 export interface Writer {
   client: GitHubClient;
-  repos: RepoDirectory;
+  repos: RepoFinder;
   allowed: RepoScope;
 }
 

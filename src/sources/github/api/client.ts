@@ -1,5 +1,5 @@
 import type { z } from "zod";
-import { type ReadOptions, SourceError, type SourceFault, type SourceStatus } from "../../issue-source.ts";
+import { isFault, type ReadOptions, SourceError, type SourceFault, type SourceStatus } from "../../issue-source.ts";
 import { type Outgoing, type Reply, sentAt } from "./exchange.ts";
 import { createScheduler, type SchedulerOptions } from "./scheduler.ts";
 import { exchangeAs, type TokenProvider } from "./token.ts";
@@ -146,6 +146,6 @@ export function dataOf<T>(answer: Answer, schema: z.ZodType<T>): T {
 
 /** For `catch`: turns `not_found` into undefined. */
 export function ignoreNotFound(error: unknown): undefined {
-  if (error instanceof SourceError && error.fault === "not_found") return undefined;
+  if (isFault(error, "not_found")) return undefined;
   throw error;
 }

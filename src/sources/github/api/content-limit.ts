@@ -1,8 +1,7 @@
-import { type Clock, isoTime } from "../../../util/clock.ts";
+import { type Clock, HOUR_MS, isoTime } from "../../../util/clock.ts";
 import { type Settle, SlidingWindow } from "../../../util/sliding-window.ts";
 import { SourceError } from "../../issue-source.ts";
 
-const HOUR_MS = 60 * 60_000;
 const FIRST_BACKOFF_MS = 60_000;
 const LONGEST_BACKOFF_MS = 30 * 60_000;
 /** Writes that can wait leave this much of the hour to closes and callers. */

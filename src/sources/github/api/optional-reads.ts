@@ -1,12 +1,13 @@
 import type { z } from "zod";
 import type { Repo } from "../../../types.ts";
 import type { Clock } from "../../../util/clock.ts";
-import { isPassing, type ReadOptions, SourceError } from "../../issue-source.ts";
+import { ageOf, HOUR_MS } from "../../../util/clock.ts";
+import { isFault, isPassing, type ReadOptions } from "../../issue-source.ts";
 import { repoPath } from "../paths.ts";
 import { cachedRead } from "./cached-reads.ts";
 import type { GitHubClient } from "./client.ts";
 
-const DENIAL_MS = 60 * 60_000;
+const DENIAL_MS = HOUR_MS;
 
 export interface Reader {
   client: GitHubClient;
@@ -25,12 +26,12 @@ export function optionalRead<T>(
   const read = cachedRead(client, schema, paging);
   const deniedAt = new Map<string, number>();
   return async (repo, path, options) => {
-    if (Math.abs(clock.now() - (deniedAt.get(repo.id) ?? Number.NEGATIVE_INFINITY)) < DENIAL_MS) return "denied";
+    if (ageOf(clock, deniedAt.get(repo.id)) < DENIAL_MS) return "denied";
     try {
       return (await read(repoPath(repo.name) + path, options)) ?? "absent";
     } catch (error) {
       if (isPassing(error)) throw error;
-      if (error instanceof SourceError && error.fault === "forbidden") deniedAt.set(repo.id, clock.now());
+      if (isFault(error, "forbidden")) deniedAt.set(repo.id, clock.now());
       return "denied";
     }
   };

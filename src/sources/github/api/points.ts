@@ -1,5 +1,6 @@
 import { Mutex } from "async-mutex";
 import { type Clock, isoTime } from "../../../util/clock.ts";
+import { Sleeper } from "../../../util/sleeper.ts";
 import { type Settle, SlidingWindow } from "../../../util/sliding-window.ts";
 import { SourceError } from "../../issue-source.ts";
 
@@ -31,8 +32,7 @@ export function createPoints(clock: Clock, perMinute: number): Points {
   const ofBackground = new SlidingWindow(clock, MINUTE_MS);
   const spacingMs = Math.ceil(MINUTE_MS / (perMinute * (SHARE.most - SHARE.burst)));
   const line = new Mutex();
-  let wake: (() => void) | undefined;
-  let isClosed = false;
+  const sleeper = new Sleeper(clock);
 
   const waitIn = (window: SlidingWindow, share: number, cost: number): number =>
     window.msUntil(Math.max(0, perMinute * share - cost));
@@ -49,17 +49,6 @@ export function createPoints(clock: Clock, perMinute: number): Points {
     };
   }
 
-  function pause(ms: number): Promise<void> {
-    return new Promise((resolve) => {
-      const cancel = clock.after(ms, resolve);
-      wake = () => {
-        cancel();
-        resolve();
-      };
-      if (isClosed) wake();
-    });
-  }
-
   return {
     take(cost) {
       const waitMs = waitIn(all, 1, cost);
@@ -71,18 +60,15 @@ export function createPoints(clock: Clock, perMinute: number): Points {
     wait: (cost, background) =>
       line.runExclusive(async () => {
         const untilBurst = background ? waitIn(ofBackground, SHARE.burst, cost) : 0;
-        if (untilBurst > 0) await pause(Math.min(untilBurst, spacingMs));
-        while (!isClosed) {
+        if (untilBurst > 0) await sleeper.sleep(Math.min(untilBurst, spacingMs));
+        while (!sleeper.isClosed) {
           const waitMs = background ? backgroundWait(cost) : waitIn(all, 1, cost);
           if (waitMs === 0) break;
           // Room may come sooner, from a request that is not sent after all.
-          await pause(Math.min(waitMs, spacingMs));
+          await sleeper.sleep(Math.min(waitMs, spacingMs));
         }
         return spend(cost, background);
       }),
-    close() {
-      isClosed = true;
-      wake?.();
-    },
+    close: () => sleeper.close(),
   };
 }

@@ -1,4 +1,5 @@
 import type { Clock } from "../../../util/clock.ts";
+import { ageOf } from "../../../util/clock.ts";
 import { SourceError } from "../../issue-source.ts";
 import { isSendable } from "./exchange.ts";
 import type { TokenProvider } from "./token.ts";
@@ -17,7 +18,7 @@ export interface TokenPlace {
 export function rereadToken(first: string, place: TokenPlace, clock: Clock): TokenProvider {
   let token = first;
   let wasRejected = false;
-  let readAt = Number.NEGATIVE_INFINITY;
+  let readAt: number | undefined;
   let reading: Promise<void> | undefined;
 
   async function read(): Promise<void> {
@@ -28,7 +29,7 @@ export function rereadToken(first: string, place: TokenPlace, clock: Clock): Tok
   return {
     rejection: `GitHub rejected the token ${place.where}. ${place.remedy}`,
     async tokenFor() {
-      if ((wasRejected || !isSendable(token)) && Math.abs(clock.now() - readAt) >= place.restMs) reading ??= read();
+      if ((wasRejected || !isSendable(token)) && ageOf(clock, readAt) >= place.restMs) reading ??= read();
       wasRejected = false;
       await reading;
       if (isSendable(token)) return token;

@@ -1,4 +1,5 @@
 import type { Clock } from "../../../util/clock.ts";
+import { ageOf } from "../../../util/clock.ts";
 import type { Reply } from "./exchange.ts";
 
 export const FIRST_PAUSE_MS = 10_000;
@@ -27,7 +28,7 @@ export function createTokenPause(clock: Clock): TokenPause {
   return async (token, send) => {
     while (probe && rejected?.token === token) await probe;
     if (rejected?.token !== token) return judge(token, send);
-    if (Math.abs(clock.now() - rejected.at) < rejected.pauseMs) {
+    if (ageOf(clock, rejected.at) < rejected.pauseMs) {
       return { status: 401, headers: {}, message: rejected.message };
     }
     const reply = judge(token, send);

@@ -1,5 +1,6 @@
 import { Mutex } from "async-mutex";
 import type { Clock } from "../../../util/clock.ts";
+import { Sleeper } from "../../../util/sleeper.ts";
 import { SourceError } from "../../issue-source.ts";
 
 const WRITE_BURST = 10;
@@ -16,7 +17,7 @@ export interface WritePacer {
 export function createWritePacer(clock: Clock, writesPerMinute: number): WritePacer {
   const msPerToken = 60_000 / writesPerMinute;
   const serial = new Mutex();
-  const sleepers = new Set<() => void>();
+  const sleeper = new Sleeper(clock);
   let tokens = WRITE_BURST;
   let filledAt = clock.now();
 
@@ -32,26 +33,12 @@ export function createWritePacer(clock: Clock, writesPerMinute: number): WritePa
     return waitMs;
   }
 
-  function pause(ms: number): Promise<void> {
-    return new Promise((resolve) => {
-      const cancel = clock.after(ms, wake);
-      sleepers.add(wake);
-      function wake(): void {
-        cancel();
-        sleepers.delete(wake);
-        resolve();
-      }
-    });
-  }
-
   return {
     async run(write) {
       const waitMs = reserveTurn();
-      if (waitMs > 0) await pause(waitMs);
+      if (waitMs > 0) await sleeper.sleep(waitMs);
       return serial.runExclusive(write);
     },
-    close() {
-      for (const wake of sleepers) wake();
-    },
+    close: () => sleeper.close(),
   };
 }

@@ -1,5 +1,6 @@
 import { z } from "zod";
 import type { Clock } from "../../../util/clock.ts";
+import { ageOf } from "../../../util/clock.ts";
 import { messageOf } from "../../../util/errors.ts";
 import { SharedWork } from "../../../util/shared-work.ts";
 import { isPassing, SourceError } from "../../issue-source.ts";
@@ -35,7 +36,7 @@ export function installationToken(app: GitHubClient, id: number, clock: Clock): 
   let failed: { error: unknown; at: number; waitMs: number } | undefined;
 
   async function renew(): Promise<Token> {
-    if (failed && Math.abs(clock.now() - failed.at) < failed.waitMs) throw failed.error;
+    if (failed && ageOf(clock, failed.at) < failed.waitMs) throw failed.error;
     try {
       const answer = await app.write("POST", `/app/installations/${id}/access_tokens`);
       const { token, expires_at } = dataOf(answer, grantSchema);
@@ -68,7 +69,7 @@ export function installationToken(app: GitHubClient, id: number, clock: Clock): 
     },
     rejected(value) {
       previous = undefined;
-      if (value === current?.value && Math.abs(clock.now() - current.from) >= NEW_FOR_MS) current = undefined;
+      if (value === current?.value && ageOf(clock, current.from) >= NEW_FOR_MS) current = undefined;
       return value !== current?.value;
     },
   };

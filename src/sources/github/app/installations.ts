@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { sameName } from "../../../util/names.ts";
+import { includesName, sameName } from "../../../util/names.ts";
 import { ownerOf, type RepoScope } from "../../../util/repo-scope.ts";
 import { SharedWork } from "../../../util/shared-work.ts";
 import { type ClientOptions, createClient, dataOf, type GitHubClient } from "../api/client.ts";
@@ -79,9 +79,7 @@ export class App {
     const { suspended, allowed } = this;
     if (!suspended) return [];
     const wanted = new Set(allowed?.map((pattern) => ownerOf(pattern).toLowerCase()));
-    const absent = [...wanted].filter(
-      (owner) => !this.installedOn(owner) && !suspended.some((other) => sameName(other, owner)),
-    );
+    const absent = [...wanted].filter((owner) => !this.installedOn(owner) && !includesName(suspended, owner));
     if (!allowed && this.installations.length + suspended.length === 0) absent.push("any account");
     return [
       ...suspended.map((owner) => `The App is suspended on ${owner}, whose repos are left out. Unsuspend it there.`),

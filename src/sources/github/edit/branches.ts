@@ -1,12 +1,13 @@
 import { z } from "zod";
 import type { Repo } from "../../../types.ts";
+import { ownerOf } from "../../../util/repo-scope.ts";
 import { isFault } from "../../issue-source.ts";
 import type { BranchPull, CodeWriter } from "../../issue-writer.ts";
 import type { Answer } from "../api/client.ts";
 import { dataOf } from "../api/client.ts";
 import { readAll } from "../api/pages.ts";
 import { repoPath } from "../paths.ts";
-import { optionalText } from "../payloads.ts";
+import { defaultBranchPayload, optionalText } from "../payloads.ts";
 import type { Writer } from "../writer.ts";
 import { createPullMerger } from "./merge.ts";
 import { send } from "./requests.ts";
@@ -24,12 +25,12 @@ const pullPayload = z.object({
 export function createCodeWriter(writer: Writer): CodeWriter {
   const { client } = writer;
   const defaultBranch = async ({ name }: Repo): Promise<string> =>
-    dataOf(await client.get(repoPath(name)), z.object({ default_branch: z.string() })).default_branch;
+    dataOf(await client.get(repoPath(name)), defaultBranchPayload).default_branch;
   const readRef = ({ name }: Repo, branch: string): Promise<Answer> =>
     client.get(`${repoPath(name)}/git/ref/heads/${branch.split("/").map(encodeURIComponent).join("/")}`);
 
   async function listPulls({ name }: Repo, branch: string): Promise<BranchPull[]> {
-    const query = { state: "all", head: `${name.split("/")[0]}:${branch}` };
+    const query = { state: "all", head: `${ownerOf(name)}:${branch}` };
     const pulls = await readAll(client, { path: `${repoPath(name)}/pulls`, query, item: pullPayload });
     return pulls.map(toBranchPull).sort((a, b) => b.number - a.number);
   }

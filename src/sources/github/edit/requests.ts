@@ -3,8 +3,7 @@ import type { Repo } from "../../../types.ts";
 import { sameName } from "../../../util/names.ts";
 import { dataOf } from "../api/client.ts";
 import { readAll } from "../api/pages.ts";
-import { milestonePayload } from "../milestones.ts";
-import { repoPath } from "../paths.ts";
+import { milestonePayload, milestonesOf } from "../milestones.ts";
 import type { Writer } from "../writer.ts";
 import { addressIn } from "../writer.ts";
 
@@ -31,17 +30,9 @@ export async function milestoneNumber(
   title: string | null | undefined,
 ): Promise<number | null | undefined> {
   if (title === null || title === undefined) return title;
-  const all = await readMilestones(writer, repo);
+  const all = await readAll(writer.client, milestonesOf(repo));
   return (
     all.find((milestone) => sameName(milestone.title, title)) ??
     (await send(writer, "POST", repo, "/milestones", { title }, milestonePayload))
   ).number;
-}
-
-function readMilestones({ client }: Writer, repo: Repo): Promise<z.infer<typeof milestonePayload>[]> {
-  return readAll(client, {
-    path: `${repoPath(repo.name)}/milestones`,
-    query: { state: "all" },
-    item: milestonePayload,
-  });
 }

@@ -2,7 +2,7 @@ import { z } from "zod";
 import type { Repo } from "../../../types.ts";
 import { itemsOf, optionalRead, type Reader } from "../api/optional-reads.ts";
 import { listUrl } from "../api/pages.ts";
-import { optionalText } from "../payloads.ts";
+import { defaultBranchPayload, optionalText } from "../payloads.ts";
 import type { CheckReader } from "./checks.ts";
 
 const workflowsPayload = z
@@ -12,7 +12,6 @@ const workflowsPayload = z
     workflows.filter(({ path, state }) => state === "active" && !path.startsWith("dynamic/")),
   );
 const closedPayload = z.array(z.object({ merged_at: optionalText, head: z.object({ sha: z.string() }) }));
-const repoPayload = z.object({ default_branch: z.string() });
 
 /**
  * Whether a repo has a workflow, or checks on its default branch or on a pull request that was merged lately. Whatever
@@ -20,7 +19,7 @@ const repoPayload = z.object({ default_branch: z.string() });
  */
 export function createCiReader(reader: Reader, readChecks: CheckReader): (repo: Repo) => Promise<boolean> {
   const readWorkflows = optionalRead(reader, workflowsPayload);
-  const readRepo = optionalRead(reader, repoPayload);
+  const readRepo = optionalRead(reader, defaultBranchPayload);
   const readClosed = optionalRead(reader, closedPayload, { firstPageOnly: true });
 
   return async (repo) => {

@@ -1,6 +1,6 @@
 import { z } from "zod";
 import type { Repo } from "../../../types.ts";
-import { SourceError } from "../../issue-source.ts";
+import { ignoreSourceError } from "../../issue-source.ts";
 import type { FailedCheck } from "../../pull-status.ts";
 import { itemsOf, optionalRead, type Reader } from "../api/optional-reads.ts";
 import { listUrl } from "../api/pages.ts";
@@ -40,9 +40,7 @@ export function createFailureReader(reader: Reader): (repo: Repo, check: CheckDe
   }
 
   return async (repo, check) => {
-    const found = await explain(repo, check).catch((error: unknown) => {
-      if (!(error instanceof SourceError)) throw error;
-    });
+    const found = await explain(repo, check).catch(ignoreSourceError);
     return { name: check.name, url: check.url, summary: check.summary, ...found };
   };
 }

@@ -10,7 +10,7 @@ import type { PullStatus } from "../../pull-status.ts";
 import { cachedRead } from "../api/cached-reads.ts";
 import type { Reader } from "../api/optional-reads.ts";
 import { repoPath } from "../paths.ts";
-import { optionalText, user } from "../payloads.ts";
+import { defaultBranchPayload, optionalText, user } from "../payloads.ts";
 import { type CheckDetail, createCheckReader } from "./checks.ts";
 import { createCiReader } from "./ci-signs.ts";
 import { createDiscussionReader, type Discussion } from "./discussion.ts";
@@ -47,7 +47,7 @@ interface Reading {
 
 export function createPullReader(reader: Reader): Pick<IssueSource, "readPull" | "readFeedback" | "mayRunChecks"> {
   const readPull = cachedRead(reader.client, pullPayload);
-  const readRepo = cachedRead(reader.client, z.object({ default_branch: z.string() }));
+  const readRepo = cachedRead(reader.client, defaultBranchPayload);
   const readChecks = createCheckReader(reader);
   const readDiscussion = createDiscussionReader(reader);
   const readFailure = createFailureReader(reader);
