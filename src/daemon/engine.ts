@@ -86,7 +86,7 @@ export function createEngine({ settings, source, store, mirrorCache, workflows, 
   const hasExclusivePaths = settings.EXCLUSIVE_PATHS !== undefined;
   const files = new PullFiles({ source, mirror, claims, store, schedule, clock, hasExclusivePaths });
   const pulls = new PullTracker({ source, mirror, queue, claims, store, closing, schedule, files, clock });
-  const reconciler = new Reconciler(mirror, claims, store, pulls, allowed);
+  const reconciler = new Reconciler(source, mirror, claims, store, pulls, allowed);
   const authors = new AuthorReader({ source, mirror, store, settings, clock });
   const reader = new RepoReader(source, mirror, reconciler, new BlockerReader(source, mirror, queue), clock, authors);
   const cache = source.remote ? new CacheKeeper(mirrorCache, source, mirror, queue, reader, logger) : undefined;

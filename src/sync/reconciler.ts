@@ -2,10 +2,11 @@ import { type Claim, keyOf } from "../claims/claim.ts";
 import type { ClaimManager } from "../claims/claim-manager.ts";
 import type { StateStore } from "../claims/state-store.ts";
 import { closeKey, owedWrites } from "../lifecycle/debts.ts";
-import { doneMarks, markAfter } from "../lifecycle/done-marks.ts";
+import { type Dating, doneMarks, markAfter, needsDating } from "../lifecycle/done-marks.ts";
 import { type Absence, endBy } from "../lifecycle/issue-end.ts";
 import { type Mirror, type MirrorRepo, openOrAbsent } from "../queue/mirror.ts";
 import type { IssueRead } from "../sources/issue-read.ts";
+import { type IssueSource, ignoreSourceError } from "../sources/issue-source.ts";
 import { type Issue, issueKey } from "../types.ts";
 import { inScope, type RepoScope } from "../util/repo-scope.ts";
 import { Turn } from "../util/turn.ts";
@@ -14,6 +15,7 @@ import type { PullTracker } from "./pull-tracker.ts";
 /** Puts what a read showed into the mirror, and draws the consequences for claims. Only evidence ends a claim. */
 export class Reconciler {
   constructor(
+    private readonly source: IssueSource,
     private readonly mirror: Mirror,
     private readonly claims: ClaimManager,
     private readonly store: StateStore,
@@ -74,17 +76,29 @@ export class Reconciler {
     const claim = this.store.state.claimOn(key);
     // A merge may be what closed it, and then the claim should say so before it ends.
     if (claim && this.mirror.absence(repo, number)?.kind === "closed") await this.pulls.check(key);
+    const dating = await this.dateReopening(repo, number);
     await this.claims.withIssue(key, async (held) => {
       const absence = this.mirror.absence(repo, number);
       if (held) return this.reconcileClaim(held, repo, absence);
       const mark = this.store.state.row(doneMarks, key);
-      const next = mark && markAfter(mark, repo.issues.get(number), absence);
+      const owesClose = this.store.state.has(owedWrites, closeKey(key));
+      const facts = { open: repo.issues.get(number), absence, owesClose, remote: this.source.remote, dating };
+      const next = mark && markAfter(mark, facts);
       if (next === mark) return;
+      const isSettled = !next || next.closed_at !== undefined;
       await this.store.commit([
         next ? doneMarks.put(key, next) : doneMarks.delete(key),
-        owedWrites.delete(closeKey(key)),
+        ...(isSettled ? [owedWrites.delete(closeKey(key))] : []),
       ]);
     });
+  }
+
+  /** Undefined if there is no need, or the source cannot say now. The next sync asks again. */
+  private async dateReopening(repo: MirrorRepo, number: number): Promise<Dating | undefined> {
+    const [mark, open] = [this.store.state.row(doneMarks, issueKey(repo.id, number)), repo.issues.get(number)];
+    if (!mark || !open || !needsDating(mark, open)) return undefined;
+    const changes = await this.source.readStateChanges(repo, number).catch(ignoreSourceError);
+    return changes && { version: open.updated_at, changes };
   }
 
   /** Gives a renamed repo's claims its new name. */

@@ -178,8 +178,10 @@ export class Outbox {
   private async close(job: Job, repo: MirrorRepo, number: number, guard: Watershed | undefined): Promise<void> {
     const options = { signal: job.owed.signal, unlessClosedSince: guard?.since, afterReopen: guard?.after_reopen };
     await this.observe(repo, number, await this.parts.source.closeIssue(repo, number, options));
-    // Still owed only if the issue was closed and has been reopened since, so it is work again.
-    await this.settle(job, doneMarks.delete(job.write.issue));
+    // Still owed only if the issue has been closed all along, or was closed and reopened since and so is work again.
+    const [key, absence] = [job.write.issue, this.parts.mirror.absence(repo, number)];
+    const isClosed = absence?.kind === "closed";
+    await this.settle(job, isClosed ? doneMarks.put(key, { closed_at: absence.updated_at }) : doneMarks.delete(key));
   }
 
   private async label(job: Job, repo: MirrorRepo, number: number, write: LabelWrite): Promise<void> {

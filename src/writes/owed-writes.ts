@@ -19,14 +19,19 @@ export interface Closing {
 export function finishing(
   key: string,
   watershed: Watershed,
-  { mirror, autoClose }: Closing,
+  { mirror, autoClose, remote }: Closing,
   granted?: string,
 ): Change[] {
   const { repoId, number } = splitIssueKey(key);
   const repo = mirror.repos.get(repoId);
   const mirrored = repo?.issues.get(number);
-  const issue = mirrored && Date.parse(mirrored.updated_at) < Date.parse(granted ?? "") ? undefined : mirrored;
-  const mark = markFor(issue, repo && mirror.absence(repo, number));
+  const open = mirrored && Date.parse(mirrored.updated_at) < Date.parse(granted ?? "") ? undefined : mirrored;
+  const mark = markFor(watershed, {
+    open,
+    absence: repo && mirror.absence(repo, number),
+    owesClose: autoClose,
+    remote,
+  });
   const isOwed = autoClose && mark.closed_at === undefined;
   const close = owedWrites.put(closeKey(key), { kind: "close", issue: key, ...watershed });
   return [doneMarks.put(key, mark), ...(isOwed ? [close] : [])];
@@ -39,7 +44,9 @@ export function completionCompanion(state: State, closing: Closing): Companion {
     if (!before) return state.has(doneMarks, key) ? [doneMarks.delete(key), owedWrites.delete(closeKey(key))] : [];
     if (claim.status !== "closed") return [];
     const watershed = closing.remote ? watershedOf(mergedWork(pullsOf(claim)), claim) : { since: claim.last_updated };
-    return finishing(key, watershed, closing, claim.internal.issue_version);
+    // Work that somebody else's close cut short is not ours to close, whatever becomes of that close.
+    const autoClose = closing.autoClose && claim.internal.ended_by !== "source";
+    return finishing(key, watershed, { ...closing, autoClose }, claim.internal.issue_version);
   };
 }
 
