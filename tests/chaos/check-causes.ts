@@ -1,3 +1,4 @@
+import { isUnspentMerge } from "./earlier-merges.ts";
 import type { Ending } from "./endings.ts";
 import { CLOCK_SLACK_MS, GITHUB_TICK_MS, type History, isEnd, tokenOf } from "./history.ts";
 import { type Life, MIRROR_LAG_MS } from "./lives.ts";
@@ -32,7 +33,9 @@ export function* checkCauses(history: History, lives: Map<string, Life>) {
       forced: life.mayBeForced,
       closed_elsewhere: life.mayBeClosedElsewhere,
       merged: merges.length > 0,
-      earlier_merged: merges.length > 0,
+      earlier_merged:
+        life.ending === "earlier_merged" &&
+        (mergesOn.get(life.issue) ?? []).some((merge) => isUnspentMerge(history, life, merge, by)),
       reopened: (closuresOf.get(life.issue) ?? []).some(followsMerge),
       // These two are for `checkSilence` to judge.
       silent: true,

@@ -4,6 +4,7 @@ import {
   abandonedHistory,
   grant,
   ISSUE,
+  lateMergeHistory,
   mergedHistory,
   read,
   reopenedHistory,
@@ -135,4 +136,42 @@ test.each([
   expect(check(history)).toEqual([]);
   spoil(history);
   expect(check(history).join("\n")).toMatch(new RegExp(`^${violation}`, "m"));
+});
+
+const lacksCause = (history) => check(history).some((found) => found.startsWith("lost claim: two became closed"));
+const withMerge = (fields) => (history) => Object.assign(history.pulls[0], fields);
+
+test.each([
+  ["is only a part", withMerge({ says: "part" })],
+  ["has not happened yet", withMerge({ mergedAt: 61_200 })],
+  ["is not the one that it names", withMerge({ url: "https://github.example/acme/r1/pull/22" })],
+  ["has closed another claim", (history) => history.stored[0].steps.push({ status: "closed", at: 2_500 })],
+  ["has had its close", (history) => history.writes.unshift({ issue: ISSUE, at: 2_500, what: "close" })],
+  ["was followed by a reopen", undo(2_001, 5_000)],
+  [
+    "was followed by a reopen, a moment before the grant",
+    (history) => {
+      withMerge({ mergedAt: 57_000 })(history);
+      undo(57_001, 59_000)(history);
+    },
+  ],
+  [
+    "was followed by a reopen that the daemon never looked for",
+    (history) => {
+      undo(2_001, 5_000)(history);
+      history.looks[0].at = 2_500;
+    },
+  ],
+])("an earlier attempt's merge, however old, closes a claim unless it %s", (_, spoil) => {
+  const history = lateMergeHistory();
+  expect(check(history)).toEqual([]);
+  spoil(history);
+  expect(lacksCause(history)).toBe(true);
+});
+
+test("a reopen that overtakes GitHub's answer does not spend a merge", () => {
+  const history = lateMergeHistory();
+  undo(59_800, 59_900)(history);
+  history.looks[0].at = 59_700;
+  expect(lacksCause(history)).toBe(false);
 });

@@ -1,7 +1,8 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { until } from "../support/api.ts";
-import { onCleanup } from "../support/cleanup.ts";
+import { bundleProgram } from "../support/bundle.ts";
+import { onCleanup, tempDir } from "../support/cleanup.ts";
 import { DIRECT, type Sandbox } from "../support/processes.ts";
 import { restCaller } from "../support/transports.ts";
 import { type Client, openSession, signal, stdioClients } from "./clients.ts";
@@ -33,8 +34,12 @@ export interface Cluster {
   retire(): void;
 }
 
-export const FAULTY = [...DIRECT.slice(0, -1), join(import.meta.dir, "faulty-daemon.ts")];
 const COPIES = 3;
+
+/** The command for a process under test. It is compiled, as users' is, since a run starts it thousands of times. */
+export async function faultyCommand() {
+  return [...DIRECT.slice(0, -1), await bundleProgram(tempDir(), join(import.meta.dir, "faulty-daemon.ts"))];
+}
 
 export async function pauseHost({ host }: Pick<Cluster, "host">, ms: number) {
   const pid = await until(host);
@@ -57,7 +62,8 @@ export function keepAlive(start: () => Promise<unknown>) {
 /** Stdio copies on one state file. Whichever hosts also serves `/mcp` and REST. */
 export async function fileCluster(box: Sandbox, { set: setSwitches }: Switchboard): Promise<Cluster> {
   const clients = stdioClients(box);
-  const startClient = () => clients.start({ command: FAULTY });
+  const command = await faultyCommand();
+  const startClient = () => clients.start({ command });
   const copies = [];
   const firstStarts = [];
   const stops = Array.from({ length: COPIES }, (_, slot) => {

@@ -33,4 +33,4 @@ const disk: Disk = {
 };
 
 const clock = { ...systemClock, now: () => Date.now() + switches.clockOffset };
-process.exit(await main(process.argv.slice(2), { clock, disk }));
+void main(process.argv.slice(2), { clock, disk }).then((code) => process.exit(code));

@@ -16,7 +16,7 @@ export interface History {
   /** The daemon's writes that took effect, in order. */
   writes: { issue: string; at: number; what: "close" | "label" | "unlabel" }[];
   /** The daemon's reads of one issue or of its events, in order. */
-  looks: { issue: string; at: number }[];
+  looks: { issue: string; at: number; ofEvents?: boolean }[];
   /** The issues that carry the claim label at the end. */
   labelled: string[];
 }

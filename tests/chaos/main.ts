@@ -9,6 +9,7 @@ const { values } = parseArgs({
     seed: number(1),
     kills: number(500),
     calls: number(1_000_000),
+    gap: { type: "string" },
     save: { type: "string" },
     postgres: { type: "boolean" },
   },
@@ -20,6 +21,7 @@ try {
   const { history, tally, endings, keptBy, violations } = await runChaos({
     seed: Number(values.seed),
     ...(values.postgres && POSTGRES_CHAOS),
+    ...(values.gap && { gapMs: Number(values.gap) }),
     kills: Number(values.kills),
     calls: Number(values.calls),
     onProgress: (calls, { kill }) => console.error(`${calls} calls, ${kill} kills`),

@@ -5,13 +5,13 @@ import { onCleanup } from "../support/cleanup.ts";
 import { launch, type Sandbox } from "../support/processes.ts";
 import { restCaller } from "../support/transports.ts";
 import { openSession, stdioClients } from "./clients.ts";
-import { type Cluster, FAULTY, keepAlive, pauseHost } from "./cluster.ts";
+import { type Cluster, faultyCommand, keepAlive, pauseHost } from "./cluster.ts";
 
 const LEASE_MS = 1_500;
 
 /** Three daemons on one PostgreSQL. Callers spread over all of them, as behind a load balancer. */
 async function postgresCluster(box: Sandbox): Promise<Cluster> {
-  const postgres = await startPostgres();
+  const [postgres, command] = await Promise.all([startPostgres(), faultyCommand()]);
   box.env.LEASE_SECONDS = `${LEASE_MS / 1000}`;
   const members = [
     await cuttableBox(box, postgres),
@@ -20,7 +20,7 @@ async function postgresCluster(box: Sandbox): Promise<Cluster> {
   ];
   const stops = members.map((member) =>
     keepAlive(async () => {
-      const { child, exited } = launch(member, ["serve"], { command: FAULTY });
+      const { child, exited } = launch(member, ["serve"], { command });
       member.pid = child.pid;
       await exited;
       member.pid = undefined;
@@ -41,7 +41,7 @@ async function postgresCluster(box: Sandbox): Promise<Cluster> {
   let turn = 0;
   const url = () => members[turn++ % members.length].url;
   const clients = stdioClients(box);
-  const startClient = () => clients.start({ env: { ISSUECOMMAND_URL: url() } });
+  const startClient = () => clients.start({ command, env: { ISSUECOMMAND_URL: url() } });
   const shared = await startClient();
   lines.stdio = () => shared;
 

@@ -32,8 +32,9 @@ export function recordLooks(github: FakeGitHub) {
   const looks: History["looks"] = [];
   function when({ method, path }) {
     const [, name, id, number] = /^\/(?:repos\/(.+)|repositories\/(\d+))\/issues\/(\d+)(?:\/events)?$/.exec(path) ?? [];
-    if (method === "GET" && number)
-      looks.push({ issue: issueOf(name ?? github.reposById.get(Number(id)).name, number), at: performance.now() });
+    if (method !== "GET" || !number) return false;
+    const issue = issueOf(name ?? github.reposById.get(Number(id)).name, number);
+    looks.push({ issue, at: performance.now(), ofEvents: path.endsWith("/events") });
     return false;
   }
   github.fault({ kind: "hang" }, { when });

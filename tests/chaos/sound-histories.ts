@@ -96,3 +96,19 @@ export const reopenedHistory = () => ({
   ...afterMerge({ status: "released", note: "The issue was reopened after the merge." }),
   closures: [{ issue: ISSUE, from: 2_001, to: 2_200 }],
 });
+
+/** A released claim's pull request is merged, and the daemon hears of it a minute later, when the issue is held again. */
+export function lateMergeHistory() {
+  const history = atWork({ status: "released", note: "t300", at: 300 });
+  const end = { status: "closed", note: "Pull request #2, from an earlier attempt, was merged.", at: 61_000 };
+  const second = { claim_id: "two", agent_id: "b", issue: ISSUE, steps: [{ status: "claimed", at: 60_000 }, end] };
+  return {
+    ...history,
+    calls: [...history.calls, update("one", "released", 300), grant("two", "b", 60_000)],
+    stored: [...history.stored, second],
+    pulls: [{ url: PULL, issue: ISSUE, says: "closes", openedAt: 200, mergedAt: 2_000 }],
+    looks: [{ issue: ISSUE, at: 60_900, ofEvents: true }],
+    writes: [{ issue: ISSUE, at: 61_500, what: "close" }],
+    closures: [{ issue: ISSUE, from: 61_500, to: Infinity }],
+  };
+}

@@ -4,9 +4,10 @@ import { sortedBtreeDefault } from "../../src/bundle/sorted-btree.ts";
 const ENTRY = join(import.meta.dir, "..", "..", "src", "index.ts");
 
 /** Writes the program as one file with its bytecode, which starts in half the time that the sources take. */
-export async function bundleProgram(outdir: string) {
+export async function bundleProgram(outdir: string, entry = ENTRY) {
   await Bun.build({
-    entrypoints: [ENTRY],
+    entrypoints: [entry],
+    naming: "index.js",
     outdir,
     target: "bun",
     format: "cjs",
