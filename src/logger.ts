@@ -7,7 +7,13 @@ import { isoTime } from "./util/clock.ts";
 import { messageOf, UserError } from "./util/errors.ts";
 import { printable } from "./util/printable.ts";
 
-export type Logger = Pick<pino.Logger, pino.Level | "flush">;
+export interface Logger extends Pick<pino.Logger, pino.Level | "flush"> {
+  /** Logs what happens too often to be encoded on the path of a reply. `fields` must not change afterwards. */
+  event(level: "info" | "warn", fields: EventFields): void;
+}
+
+/** An event's name is its line's message too. */
+type EventFields = { event: string } & Record<string, string | number | undefined>;
 
 export interface LogOptions {
   level: pino.LevelWithSilent;
@@ -33,6 +39,7 @@ const SILENT: Logger = {
   warn: ignore,
   error: ignore,
   fatal: ignore,
+  event: ignore,
   flush: ignore,
 };
 
@@ -46,11 +53,21 @@ export function createLogger({ level, descriptor, file, secrets }: LogOptions): 
   if (file !== undefined) outputs.push(logFile(file));
   if (outputs.length === 0) return SILENT;
   let pending = "";
+  /** Those that come after `pending`. */
+  const events: { level: string; at: number; fields: EventFields }[] = [];
   let timer: Timer | undefined;
+
+  function encodeEvents(): void {
+    for (const { level, at, fields } of events.splice(0)) {
+      const head = `"level":"${level}","time":"${isoTime(at)}","pid":${process.pid}`;
+      pending += `{${head},${JSON.stringify(fields).slice(1, -1)},"msg":${JSON.stringify(fields.event)}}\n`;
+    }
+  }
 
   function flush(): void {
     clearTimeout(timer);
     timer = undefined;
+    encodeEvents();
     if (pending === "") return;
     const safe = withoutSecrets(pending, secrets);
     pending = "";
@@ -59,13 +76,22 @@ export function createLogger({ level, descriptor, file, secrets }: LogOptions): 
 
   /** Any other line may be the process's last, so it goes out at once, and takes those before it along. */
   function write(line: string): void {
+    encodeEvents();
     pending += line;
-    if (line.includes(',"event":')) timer ??= setTimeout(flush, EVENT_DELAY_MS);
-    else queueMicrotask(flush);
+    queueMicrotask(flush);
   }
 
   const gathering = { write, flush };
-  return loadPino()({ level, base: { pid: process.pid }, timestamp, formatters: { level: named } }, gathering);
+  const logger = loadPino()({ level, base: { pid: process.pid }, timestamp, formatters: { level: named } }, gathering);
+  const isLogged = { info: logger.isLevelEnabled("info"), warn: logger.isLevelEnabled("warn") };
+
+  function event(level: "info" | "warn", fields: EventFields): void {
+    if (!isLogged[level]) return;
+    events.push({ level, at: Date.now(), fields });
+    timer ??= setTimeout(flush, EVENT_DELAY_MS);
+  }
+
+  return Object.assign(logger, { event });
 }
 
 export function withoutSecrets(text: string, secrets: string[]): string {

@@ -36,7 +36,7 @@ export interface GrantRequest {
   agentId: string;
   repo: Repo;
   issue: { number: number; title: string };
-  origin: Omit<Claim["internal"], "repo_id">;
+  origin: Claim["internal"];
   /** What changes in a claim that the agent holds already, by its asking for it again. */
   resume?: (held: Claim) => Claim;
   /** The reason for taking the issue from its holder, if that is wanted. */
@@ -130,7 +130,7 @@ export class ClaimManager {
         status_history: [
           { status: "claimed", timestamp: now, note: held && `Taken from ${held.agent_id}: ${request.force}` },
         ],
-        internal: { repo_id: repo.id, ...request.origin },
+        internal: request.origin,
       };
       const ousted = held ? [ended(held, "released", "force", now, `Taken by ${agentId}: ${request.force}`)] : [];
       this.countGranting(agentId, 1);
@@ -222,7 +222,7 @@ export class ClaimManager {
       changes.push({ claim, event: { type: eventType(claim, before), timestamp: this.timestamp(), by } });
       for (const companion of this.companions) for (const change of companion(claim, before)) changes.push(change);
     }
-    return this.store.commit(changes.concat(alongside));
+    return this.store.commit(alongside.length > 0 ? changes.concat(alongside) : changes);
   }
 
   timestamp(): string {

@@ -146,8 +146,15 @@ export function workStatus(claim: Claim): ClaimStatus {
   return claim.internal.stale?.from ?? claim.status;
 }
 
+const lastKeyed: { claim?: Claim; key: string } = { claim: undefined, key: "" };
+
+/** Many parts ask about one claim in a row, and a map finds a string sooner once it has seen that very one. */
 export function keyOf(claim: Claim): string {
-  return issueKey(claim.internal.repo_id, claim.issue_number);
+  if (claim !== lastKeyed.claim) {
+    lastKeyed.key = issueKey(claim.internal.repo_id, claim.issue_number);
+    lastKeyed.claim = claim;
+  }
+  return lastKeyed.key;
 }
 
 export function issueName(claim: ClaimRecord): string {

@@ -28,7 +28,7 @@ export const REPLAYABLE_EVENTS = 10_000;
 
 /** The one stream of stored changes, which feeds SSE and the log. It remembers the latest for readers who reconnect. */
 export class EventStream extends Signal<[ClaimEvent]> {
-  private readonly ring = new Map<number, ClaimEvent>();
+  private readonly ring = new Array<ClaimEvent | undefined>(REPLAYABLE_EVENTS);
 
   constructor(public lastId: number) {
     super();
@@ -36,18 +36,21 @@ export class EventStream extends Signal<[ClaimEvent]> {
 
   publish(type: ClaimEvent["type"], timestamp: string, claim: ClaimRecord, because?: string): void {
     const event = { id: ++this.lastId, type, timestamp, claim, because };
-    this.ring.set(event.id % REPLAYABLE_EVENTS, event);
+    this.ring[event.id % REPLAYABLE_EVENTS] = event;
     this.emit(event);
   }
 
   /** Those still remembered that are wanted, oldest first. */
   remembered(isWanted: (event: ClaimEvent) => boolean): ClaimEvent[] {
-    return [...this.ring.values()].filter(isWanted).sort((a, b) => a.id - b.id);
+    return this.ring
+      .filter((event) => event !== undefined)
+      .filter(isWanted)
+      .sort((a, b) => a.id - b.id);
   }
 
   /** Undefined if it is yet to come, or no longer remembered. */
   get(id: number): ClaimEvent | undefined {
-    const event = this.ring.get(id % REPLAYABLE_EVENTS);
+    const event = this.ring[id % REPLAYABLE_EVENTS];
     return event?.id === id ? event : undefined;
   }
 }

@@ -109,12 +109,12 @@ export class State {
   }
 
   private index(claim: Claim, active: Claim | undefined): void {
-    const ofAgent = this.byAgent.get(claim.agent_id) ?? new Map<string, Claim>();
+    const ofAgent = this.byAgent.getOrInsertComputed(claim.agent_id, () => new Map());
     const request = requestKeyOf(claim);
     setOrDelete(this.byId, claim.claim_id, active);
     setOrDelete(this.byIssue, keyOf(claim), active);
     setOrDelete(ofAgent, claim.claim_id, active);
-    setOrDelete(this.byAgent, claim.agent_id, ofAgent.size > 0 ? ofAgent : undefined);
+    if (ofAgent.size === 0) this.byAgent.delete(claim.agent_id);
     if (request !== undefined) setOrDelete(this.byRequest, request, active);
   }
 

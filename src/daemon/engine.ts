@@ -186,8 +186,6 @@ export function createEngine({ settings, source, store, mirrorCache, workflows, 
 
 function logEvent(logger: Logger, { type, claim, because }: ClaimEvent): void {
   const { claim_id, agent_id, repo, issue_number, status } = claim;
-  logger[type === "claim.stale" || type === "issue.parked" ? "warn" : "info"](
-    { event: type, claim_id, agent_id, repo, issue_number, status, because },
-    type,
-  );
+  const level = type === "claim.stale" || type === "issue.parked" ? "warn" : "info";
+  logger.event(level, { event: type, claim_id, agent_id, repo, issue_number, status, because });
 }

@@ -1,14 +1,14 @@
 import type { Hono } from "hono";
 import type { Gate } from "../access/gate.ts";
 import { keysTable } from "../access/key-ring.ts";
-import { authenticate, refuseWebPages } from "./auth.ts";
+import { authenticate, guarding, refuseWebPages } from "./auth.ts";
 import { mountBoard } from "./board-routes.ts";
 import type { Backend, HttpEnv } from "./http-env.ts";
 import { mountLink } from "./link-routes.ts";
 import { type Address, jsonApp, type Listener, listen } from "./listener.ts";
 import { mountMcp } from "./mcp-routes.ts";
 import { healthResponse } from "./respond.ts";
-import { mountRest } from "./rest.ts";
+import { mountRest, mountShortcuts } from "./rest.ts";
 import { Streams } from "./sse.ts";
 import { mountWebhooks } from "./webhooks.ts";
 
@@ -17,20 +17,25 @@ export function publicApp(backend: Backend, gate: Gate, boundTo: string): { app:
   const { settings, state, clock } = backend;
   const streams = new Streams(state, gate, clock, settings.ALLOWED_REPOS);
   const app = jsonApp(backend.logger);
+  const [ownPagesOnly, keyHoldersOnly] = [refuseWebPages(gate, boundTo), authenticate(gate)];
   // A signature is proof enough, and a tunnel brings deliveries under a foreign Host.
   mountWebhooks(app, backend);
-  app.use(refuseWebPages(gate, boundTo));
+  app.use(guarding(ownPagesOnly));
   app.get("/healthz", () => healthResponse(backend.isWell()));
   mountBoard(app);
-  app.use(authenticate(gate));
+  app.use(guarding(keyHoldersOnly));
   mountRest(app, backend.invoke);
   mountMcp(app, backend, streams);
   mountLink(app, backend, streams, "remote");
 
+  // Hono finds a fixed path with one look-up, but only in an app that has no middleware and no parameters.
+  const front = jsonApp(backend.logger).notFound((c) => app.fetch(c.req.raw, c.env));
+  mountShortcuts(front, backend.invoke, (c) => ownPagesOnly(c) ?? keyHoldersOnly(c));
+
   state.changed.listen((change) => {
     if ("table" in change && change.table === keysTable.name) streams.reauthenticate();
   });
-  return { app, streams };
+  return { app: front, streams };
 }
 
 export function startHttpServer(backend: Backend, gate: Gate, address: Address): Listener {

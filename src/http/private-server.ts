@@ -1,6 +1,6 @@
 import { randomBytes } from "node:crypto";
 import { Gate } from "../access/gate.ts";
-import { authenticate } from "./auth.ts";
+import { authenticate, guarding } from "./auth.ts";
 import type { Backend } from "./http-env.ts";
 import { mountLink } from "./link-routes.ts";
 import { jsonApp, type Listener, listen } from "./listener.ts";
@@ -24,7 +24,7 @@ export function startPrivateServer(backend: Backend, greeting: object, stepDown:
   const streams = new Streams(backend.state, gate, backend.clock, backend.settings.ALLOWED_REPOS);
   const copies = new Set<Watcher>();
   const app = jsonApp(backend.logger);
-  app.use(authenticate(gate));
+  app.use(guarding(authenticate(gate)));
   mountLink(app, backend, streams, "local", (copy) => {
     copies.add(copy);
     copy.ended.listen(() => copies.delete(copy));

@@ -2,6 +2,7 @@ import type { Context, Hono } from "hono";
 import { CATALOGUE } from "../operations/catalogue/catalogue.ts";
 import type { Invoke, Operation } from "../operations/catalogue/operation.ts";
 import { refuse } from "../util/refusal.ts";
+import type { Guard } from "./auth.ts";
 import { notAnObject, readJson } from "./body.ts";
 import type { HttpEnv } from "./http-env.ts";
 import { openApiDocument } from "./openapi.ts";
@@ -18,29 +19,42 @@ export function mountRest(app: Hono<HttpEnv>, invoke: Invoke): void {
       : respond(reply);
   });
 
-  for (const [path, operations] of Map.groupBy(CATALOGUE, ({ route }) => route.path)) {
-    const allow = [...new Set(operations.map(({ route }) => route.method))].join(", ");
-    app.all(path, async (c) => {
-      const operation = choose(operations, c);
-      if (!operation)
-        return respond(refuse("method_not_allowed", `This route takes ${allow}.`), { headers: { allow } });
-      const body = operation.route.method === "GET" ? undefined : await readJson(c.req.raw);
-      if (body?.ok === false) return respond(body);
-      if (Array.isArray(body?.json)) return respond(notAnObject());
-      // An operation bounds its own waits, some of which are longer than the server's idle timeout.
-      c.env.timeout(c.req.raw, 0);
-      const args = {
-        ...headerArguments(operation, c),
-        ...queryArguments(c),
-        ...body?.json,
-        ...pathArguments(operation, c),
-      };
-      // A signal is costly to make, and only a call that waits looks at it.
-      const signal = "wait_seconds" in args ? c.req.raw.signal : undefined;
-      const reply = await invoke(operation.name, args, { caller: c.get("caller"), signal, ...triesOf(c.req.raw) });
-      return respond(reply, reply.ok && operation.route.created?.(reply) ? { status: 201 } : undefined);
-    });
+  for (const [path, operations] of byPath()) app.all(path, (c) => answer(operations, c, invoke));
+}
+
+/** Gives the POST routes with a fixed path, among them those that grant, to an app that has no middleware. */
+export function mountShortcuts(app: Hono<HttpEnv>, invoke: Invoke, guard: Guard): void {
+  for (const [path, operations] of byPath()) {
+    if (path.includes(":") || !operations.some(({ route }) => route.method === "POST")) continue;
+    app.post(path, (c) => guard(c) ?? answer(operations, c, invoke));
   }
+}
+
+function byPath(): Map<string, Operation[]> {
+  return Map.groupBy(CATALOGUE, ({ route }) => route.path);
+}
+
+async function answer(operations: Operation[], c: Context<HttpEnv>, invoke: Invoke): Promise<Response> {
+  const operation = choose(operations, c);
+  if (!operation) {
+    const allow = [...new Set(operations.map(({ route }) => route.method))].join(", ");
+    return respond(refuse("method_not_allowed", `This route takes ${allow}.`), { headers: { allow } });
+  }
+  const body = operation.route.method === "GET" ? undefined : await readJson(c.req.raw);
+  if (body?.ok === false) return respond(body);
+  if (Array.isArray(body?.json)) return respond(notAnObject());
+  // An operation bounds its own waits, some of which are longer than the server's idle timeout.
+  c.env.timeout(c.req.raw, 0);
+  const args = {
+    ...headerArguments(operation, c),
+    ...queryArguments(c),
+    ...body?.json,
+    ...pathArguments(operation, c),
+  };
+  // A signal is costly to make, and only a call that waits looks at it.
+  const signal = "wait_seconds" in args ? c.req.raw.signal : undefined;
+  const reply = await invoke(operation.name, args, { caller: c.get("caller"), signal, ...triesOf(c.req.raw) });
+  return respond(reply, reply.ok && operation.route.created?.(reply) ? { status: 201 } : undefined);
 }
 
 function choose(operations: Operation[], c: Context<HttpEnv>): Operation | undefined {

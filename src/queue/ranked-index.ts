@@ -17,10 +17,8 @@ class Shelf {
   ) {}
 
   replace(before: Entry | undefined, entry: Entry | undefined): void {
-    for (const view of [this.whole, ...this.filtered.values()]) {
-      if (before) view.remove(before);
-      if (entry) view.add(entry);
-    }
+    this.whole.replace(before, entry);
+    if (this.filtered.size > 0) for (const view of this.filtered.values()) view.replace(before, entry);
   }
 
   view(filter: Filter): View {
@@ -62,9 +60,14 @@ export class RankedIndex {
   }
 
   /** Good until the next `await`: a view that made room for another is no longer kept up to date. */
-  view({ repoId, scopes, ...filter }: Filter): View {
-    if (repoId !== undefined) return this.shelf(repoId).view(filter);
-    return this.all.view(scopes?.length ? { ...filter, scopes } : filter);
+  view(filter: Filter): View {
+    const { repoId, scopes } = filter;
+    const shelf = repoId === undefined ? this.all : this.shelf(repoId);
+    return shelf.view({
+      ...filter,
+      repoId: undefined,
+      scopes: repoId === undefined && scopes?.length ? scopes : undefined,
+    });
   }
 
   /** Scopes match by name, so a rename outdates the views across repos. */
@@ -73,9 +76,10 @@ export class RankedIndex {
   }
 
   private shelf(repoId: string): Shelf {
-    const shelf = this.byRepo.get(repoId) ?? new Shelf(FILTERED_VIEWS.perRepo, () => this.entriesOf(repoId));
-    this.byRepo.set(repoId, shelf);
-    return shelf;
+    return (
+      this.byRepo.get(repoId) ??
+      this.byRepo.getOrInsert(repoId, new Shelf(FILTERED_VIEWS.perRepo, () => this.entriesOf(repoId)))
+    );
   }
 
   private entriesOf(repoId: string): Entry[] {

@@ -1,13 +1,10 @@
-import BTree from "sorted-btree";
-import { compareRanks, type Entry, type Filter, matches, type Rank, type Standing, standingUnder } from "./entry.ts";
+import { ByHolder } from "./by-holder.ts";
+import { type Entry, type Filter, matches, type Rank, type Standing, standingUnder } from "./entry.ts";
 import { type Crowding, Detour, holdOn, mayReplace } from "./paths/detour.ts";
+import { tree } from "./tree.ts";
 
-/** Each entry is its own key, so the first takes no search. A tree that is keyed by `Rank` can be read from any place. */
-type Tree<Key extends Rank = Entry> = BTree<Key, Entry>;
-
-function tree<Key extends Rank = Entry>(): Tree<Key> {
-  return new BTree<Key, Entry>(undefined, compareRanks);
-}
+/** After so many of the best issues have been one agent's own, the index by holder is worth its upkeep. */
+const LONGEST_SCAN = 32;
 
 function isBarred({ parking }: Entry, agentId: string): boolean {
   return parking?.barred?.includes(agentId) ?? false;
@@ -18,9 +15,8 @@ export class View {
   readonly ready = tree<Rank>();
   readonly notReady = tree<Rank>();
   private readonly counts = new Map<Standing | "untrusted", number>();
-  /** The ready issues by last holder, and the best of each such group: an agent passes over all its own in one step. */
-  private readonly groups = new Map<string | undefined, Tree>();
-  private readonly heads = tree();
+  /** Built when an agent first has too many of its own to pass over one by one. */
+  private byHolder?: ByHolder;
   /** The ready issues that some agent may not have. */
   private readonly barring = tree();
   /** Built when the best issue's paths are first found in use. */
@@ -29,17 +25,36 @@ export class View {
   constructor(private readonly filter: Filter) {}
 
   add(entry: Entry): void {
-    this.change(entry, 1, (entries) => entries.set(entry, entry));
+    if (!matches(entry, this.filter)) return;
+    const standing = this.tally(entry, 1);
+    if (standing === entry.notReady) this.notReady.set(entry, entry);
+    if (standing !== "ready") return;
+    this.ready.set(entry, entry);
+    this.detour?.add(entry);
+    this.byHolder?.add(entry);
+    if (entry.parking?.barred) this.barring.set(entry, entry);
   }
 
   remove(entry: Entry): void {
-    this.change(entry, -1, (entries) => entries.delete(entry));
+    if (!matches(entry, this.filter)) return;
+    const standing = this.tally(entry, -1);
+    if (standing === entry.notReady) this.notReady.delete(entry);
+    if (standing !== "ready") return;
+    this.ready.delete(entry);
+    this.detour?.remove(entry);
+    this.byHolder?.remove(entry);
+    if (entry.parking?.barred) this.barring.delete(entry);
+  }
+
+  replace(before: Entry | undefined, entry: Entry | undefined): void {
+    if (before) this.remove(before);
+    if (entry) this.add(entry);
   }
 
   /** The best ready issue. One that this agent released last comes only when there is no other. */
   best(agentId: string, skip?: ReadonlySet<number>): Entry | undefined {
-    const head = this.heads.minKey();
-    const best = head?.lastHolder === agentId ? (this.heads.nextHigherPair(head)?.[1] ?? head) : head;
+    const head = this.ready.nextHigherPair(undefined)?.[1];
+    const best = head?.lastHolder === agentId ? (this.bestOfOthers(agentId) ?? head) : head;
     if (!best || !(isBarred(best, agentId) || skip?.has(best.number))) return best;
     // Only an agent that is at fault or passes issues over gets here, so only that one pays for a scan.
     return this.inGrantOrder(agentId, skip).next().value;
@@ -88,25 +103,21 @@ export class View {
     return Object.fromEntries(passedOver);
   }
 
-  private change(entry: Entry, step: number, apply: (entries: Pick<Tree, "set" | "delete">) => void): void {
-    if (!matches(entry, this.filter)) return;
-    const { lastHolder } = entry;
+  private bestOfOthers(agentId: string): Entry | undefined {
+    if (this.byHolder) return this.byHolder.bestOfOthers(agentId);
+    let passed = 0;
+    for (const entry of this.ready.values()) {
+      if (entry.lastHolder !== agentId) return entry;
+      if (++passed < LONGEST_SCAN) continue;
+      this.byHolder = new ByHolder(this.ready.values());
+      return this.byHolder.bestOfOthers(agentId);
+    }
+    return undefined;
+  }
+
+  private tally(entry: Entry, step: number): Standing | "untrusted" {
     const standing = standingUnder(entry, this.filter);
     this.counts.set(standing, this.count(standing) + step);
-    if (standing === entry.notReady) apply(this.notReady);
-    if (standing !== "ready") return;
-    apply(this.ready);
-    if (step > 0) this.detour?.add(entry);
-    else this.detour?.remove(entry);
-    if (entry.parking?.barred) apply(this.barring);
-    const group = this.groups.get(lastHolder) ?? tree();
-    const before = group.minKey();
-    apply(group);
-    const head = group.minKey();
-    if (head === before) return;
-    if (before) this.heads.delete(before);
-    if (head) this.heads.set(head, head);
-    if (head) this.groups.set(lastHolder, group);
-    else this.groups.delete(lastHolder);
+    return standing;
   }
 }

@@ -57,6 +57,7 @@ export class PullTracker {
   }
 
   needingAttention(agentId: string): Claim[] {
+    if (this.followed.size === 0) return [];
     return this.followedClaims().filter((claim) => claim.agent_id === agentId && attentionOf(claim));
   }
 

@@ -1,19 +1,25 @@
 import { Semaphore } from "async-mutex";
 
+interface Lock {
+  users: number;
+  /** Made when a second user comes, and then already held by the first. The library's `Mutex` adds a costly generator. */
+  turns?: Semaphore;
+}
+
 /** One mutex per key, kept only while somebody holds it or waits for it. */
 export class KeyedMutex {
-  /** The library's `Mutex` is a semaphore of one inside a costly generator, so this takes the semaphore itself. */
-  private readonly locks = new Map<string, { mutex: Semaphore; users: number }>();
+  private readonly locks = new Map<string, Lock>();
 
+  /** `task` never starts before this has returned. */
   async run<T>(key: string, task: () => Promise<T>): Promise<T> {
-    const lock = this.locks.get(key) ?? { mutex: new Semaphore(1), users: 0 };
-    if (lock.users++ === 0) this.locks.set(key, lock);
-    const [, release] = await lock.mutex.acquire();
+    const lock = this.locks.getOrInsert(key, { users: 0, turns: undefined });
+    if (lock.users++ > 0) lock.turns ??= new Semaphore(0);
+    await lock.turns?.acquire();
     try {
       return await task();
     } finally {
-      release();
       if (--lock.users === 0) this.locks.delete(key);
+      else lock.turns?.release();
     }
   }
 

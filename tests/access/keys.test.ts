@@ -155,6 +155,10 @@ test("with no key, no web page can drive the daemon", async () => {
   for (const path of ["/healthz", "/api/health", "/sse", "/mcp"]) {
     for (const headers of foreign) expect(await statusOf(path, headers)).toBe(403);
   }
+  for (const headers of foreign) {
+    const body = JSON.stringify({ agent_id: "page" });
+    expect((await fetch(`${api.url}/api/next`, { method: "POST", headers, body })).status).toBe(403);
+  }
   expect(await statusOf("/api/health", { origin: `http://localhost:${host.http.port}` })).toBe(200);
 });
 

@@ -5,6 +5,7 @@ import { parseSettings } from "../../src/daemon/settings.ts";
 import { attemptsTable } from "../../src/lifecycle/attempts.ts";
 import { Mirror } from "../../src/queue/mirror.ts";
 import { Queue } from "../../src/queue/queue.ts";
+import { View } from "../../src/queue/view.ts";
 import { ManualClock } from "../support/manual-clock.ts";
 
 const REPOS = ["a/one", "b/two"];
@@ -117,4 +118,26 @@ test.each(["priority", "score"])("the index always agrees with a plain sort and 
     }
   });
   fc.assert(property, { seed: 4, numRuns: 300 });
+});
+
+test("an agent passes over any number of its own issues, as they come and go", () => {
+  const lastHolder = fc.constantFrom("x", "y", undefined);
+  const steps = fc.array(fc.record({ number: fc.nat(120), lastHolder, isGone: fc.boolean() }), { size: "medium" });
+  const property = fc.property(fc.nat(100), steps, (own, steps) => {
+    const view = new View({});
+    const entries = [];
+    function put(number, lastHolder, isGone = false) {
+      const entry = isGone ? undefined : { order: 0, created: 0, repoId: "a", number, standing: "ready", lastHolder };
+      view.replace(entries[number], entry);
+      entries[number] = entry;
+    }
+    for (let number = 0; number < own; number++) put(number, "x");
+    for (const { number, lastHolder, isGone } of steps) {
+      put(number, lastHolder, isGone);
+      const ready = entries.filter(Boolean);
+      for (const agent of ["x", "y"])
+        expect(view.best(agent)).toBe(ready.find((entry) => entry.lastHolder !== agent) ?? ready[0]);
+    }
+  });
+  fc.assert(property, { seed: 4, numRuns: 100 });
 });

@@ -1,8 +1,8 @@
 import { join } from "node:path";
-import pino from "pino";
 import { startHost } from "../../src/daemon/host.ts";
 import { realPlatform } from "../../src/daemon/platform.ts";
 import { parseSettings } from "../../src/daemon/settings.ts";
+import { createLogger } from "../../src/logger.ts";
 import { api } from "./api.ts";
 import { onCleanup, tempDir } from "./cleanup.ts";
 import { startFakeGitHub } from "./fake-github/index.ts";
@@ -10,7 +10,7 @@ import { limitsFor } from "./limits.ts";
 import { ManualClock } from "./manual-clock.ts";
 
 export const REPO = "acme/shop";
-export const silentLogger = pino({ level: "silent" });
+export const silentLogger = createLogger({ level: "silent", secrets: [] });
 
 /** A fake GitHub that holds `acme/shop` with this many open issues, numbered from 1. It stops when the test ends. */
 export async function githubWith(issues: number, options = {}) {

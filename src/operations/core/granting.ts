@@ -197,7 +197,7 @@ async function tryGrant(
     !editor.closing.isBusy(key) &&
     !store.state.has(holdsTable, key) &&
     !pauseOf(context);
-  const { origin, by } = originOf(request.requestId, key, context, aheadOf);
+  const { origin, by } = originOf(request.requestId, repo.id, key, context, aheadOf);
   const granted = await context.claims.grant({
     agentId: request.agentId,
     origin,
@@ -215,6 +215,7 @@ async function tryGrant(
 /** What a new claim records of its caller, and of its issue as it is now. */
 export function originOf(
   requestId: string | undefined,
+  repoId: string,
   key: string,
   context: Context,
   aheadOf?: string,
@@ -222,6 +223,7 @@ export function originOf(
   const { caller, settings, queue, source } = context;
   const entry = queue.entry(key);
   const origin = {
+    repo_id: repoId,
     request_id: requestId,
     key: caller.key,
     connection: caller.link && caller.connection,

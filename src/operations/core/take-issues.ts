@@ -143,7 +143,7 @@ export const claimIssue = defineOperation({
         agentId: agent_id,
         repo: named.repo,
         issue: { number, title: found.ok ? titleOf(found.issue) : "" },
-        ...originOf(context.id, key, context),
+        ...originOf(context.id, named.repo.id, key, context),
         resume: (held) => resume(held, context),
         objection,
         force: force ? reason : undefined,

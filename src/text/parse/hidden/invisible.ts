@@ -28,7 +28,8 @@ const ENTITIES = /(?:&#(?:x[\da-f]{1,6}|\d{1,7});)+/gi;
 
 /** The soft hyphen is the first of them all. Looking for what lies from there on is far quicker than `RUN`. */
 export function mayBeInvisible(text: string): boolean {
-  return /[\u00ad-\uffff]/.test(text);
+  // Counting bytes tells that a text is ASCII many times sooner than any pattern.
+  return Buffer.byteLength(text) > text.length && /[\u00ad-\uffff]/.test(text);
 }
 
 /** The characters that take no room and shape nothing. `code` is asked for only if there are any, and loses only the deceptive. */
