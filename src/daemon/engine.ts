@@ -8,6 +8,7 @@ import type { Logger } from "../logger.ts";
 import { Meter } from "../operations/catalogue/meter.ts";
 import type { Services } from "../operations/catalogue/services.ts";
 import { PausedRunners } from "../operations/needs/paused-runners.ts";
+import { Bodies } from "../queue/bodies.ts";
 import { Mirror } from "../queue/mirror.ts";
 import { Queue } from "../queue/queue.ts";
 import { RepoLimits } from "../queue/repo-limits.ts";
@@ -35,6 +36,7 @@ import { Syncer } from "../sync/syncer.ts";
 import { issueKey } from "../types.ts";
 import type { Clock } from "../util/clock.ts";
 import { messageOf } from "../util/errors.ts";
+import { ScratchFile } from "../util/scratch-file.ts";
 import type { Workflows } from "../workflow/load.ts";
 import { handOverCompanion, isHandOver, phaseOf, phasesTable } from "../workflow/records.ts";
 import { reopeningCompanion, restOf } from "../workflow/rest.ts";
@@ -71,7 +73,7 @@ export interface Engine {
 export function createEngine({ settings, source, store, mirrorCache, workflows, clock, logger }: EngineParts): Engine {
   const allowed = settings.ALLOWED_REPOS;
   const claims = new ClaimManager(store, clock, settings.MAX_CLAIMS_PER_AGENT);
-  const mirror = new Mirror(followedProject(settings, source));
+  const mirror = new Mirror(followedProject(settings, source), new Bodies(new ScratchFile(mirrorCache.scratchFolder)));
   const queue = new Queue(mirror, store.state, settings, clock, {
     table: phasesTable.name,
     of: (repo, key) => phaseOf(workflows.of(repo.name), store.state.row(phasesTable, key)?.phase),

@@ -10,35 +10,25 @@ function shared(list: string[]): string[] {
   return lists.getOrInsert(key, list);
 }
 
-/** One emoji in a page of JSON makes every text parsed from it take two bytes a character. This gives one back. */
-function narrow(text: string): string {
-  return /[\u0100-\uffff]/.test(text) ? text : Buffer.from(text, "latin1").toString("latin1");
-}
-
-/** The same issue in less memory, for keeping: it shares its lists, narrows its body, and has no slot for what is absent. */
-export function compact(issue: Issue): Issue {
+/** The same issue in less memory, built on what holds its body: it shares its lists, and has no slot for what is absent. */
+export function compact(issue: Issue, holder: Pick<Issue, "body">): Issue {
   const {
     number,
     title,
-    body,
+    body: _,
     state,
-    author,
-    author_association,
     url,
     comment_count,
     created_at,
     updated_at,
     labels,
     assignees,
-    ...rare
+    ...optional
   } = issue;
-  const kept = {
+  const always = {
     number,
     title,
-    body: narrow(body),
     state,
-    author,
-    author_association,
     url,
     comment_count,
     created_at,
@@ -46,5 +36,9 @@ export function compact(issue: Issue): Issue {
     labels: shared(labels),
     assignees: shared(assignees),
   };
-  return Object.assign(kept, Object.fromEntries(Object.entries(rare).filter(([, value]) => value !== undefined)));
+  return Object.assign(
+    holder,
+    always,
+    Object.fromEntries(Object.entries(optional).filter(([, value]) => value !== undefined)),
+  );
 }

@@ -5,8 +5,8 @@ import { type Card, type Issue, type Repo, wasDropped } from "../types.ts";
 import { sameName } from "../util/names.ts";
 import { Signal } from "../util/signal.ts";
 import { type AuthorAccess, withAccess } from "./authors.ts";
+import { Bodies } from "./bodies.ts";
 import { type FollowedProject, withCard } from "./cards.ts";
-import { compact } from "./compact.ts";
 import { recordMerge } from "./merged-fixes.ts";
 import {
   blankRepo,
@@ -42,7 +42,10 @@ export class Mirror {
   private readonly idsByName = new Map<string, string>();
   private lastTicket = 0;
 
-  constructor(readonly project?: FollowedProject) {}
+  constructor(
+    readonly project?: FollowedProject,
+    private readonly bodies = new Bodies(),
+  ) {}
 
   get repos(): ReadonlyMap<string, MirrorRepo> {
     return this.byId;
@@ -79,7 +82,8 @@ export class Mirror {
   removeRepo(id: string): void {
     const repo = this.byId.get(id);
     if (!repo) return;
-    for (const number of [...repo.issues.keys()]) {
+    for (const [number, issue] of [...repo.issues]) {
+      this.bodies.drop(issue);
       repo.issues.delete(number);
       this.issueChanged.emit(repo, number);
     }
@@ -106,6 +110,7 @@ export class Mirror {
     repo.tickets.set(number, ticket);
     repo.absences.delete(number);
     if ("kind" in seen) {
+      this.bodies.drop(known);
       repo.issues.delete(number);
       repo.nativeBlockers.delete(number);
       repo.mergedFixes.delete(number);
@@ -117,7 +122,8 @@ export class Mirror {
     }
     const issue = withCard(withDeclared(withAccess(repo.authors, seen)), repo.cards.get(number));
     if (!Bun.deepEquals(known, issue)) {
-      repo.issues.set(number, compact(issue));
+      this.bodies.drop(known);
+      repo.issues.set(number, this.bodies.keep(issue));
       const fix = repo.mergedFixes.get(number);
       if (fix) repo.mergedFixes.set(number, afterIssueRead(fix, seen));
       this.issueChanged.emit(repo, number);

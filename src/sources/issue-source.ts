@@ -139,6 +139,7 @@ export interface IssuePage {
   /** Pull requests, in the shape that GitHub lists them in. */
   pulls?: Issue[];
   unchangedPulls?: number[];
+  /** The list is the reader's own, to empty when it is done. */
   issues: Issue[];
   /** Open issues that are exactly as an earlier listing gave them. */
   unchanged: number[];

@@ -1,5 +1,5 @@
 import { mkdir, readdir, readFile } from "node:fs/promises";
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 import { z } from "zod";
 import { mergedFixSchema } from "../lifecycle/merged-fix.ts";
 import { issueSchema, repoSchema } from "../types.ts";
@@ -48,6 +48,8 @@ export type CachedRepo = Omit<z.infer<typeof headSchema>, "version" | "source" |
 
 /** Keeps the mirror for a warm start. Losing it loses nothing, so whatever is unreadable is passed over. */
 export interface MirrorCache {
+  /** Where on this machine the mirror may put what it keeps out of memory. */
+  readonly scratchFolder: string;
   load(): AsyncIterable<CachedRepo>;
   save(cached: CachedRepo): Promise<void>;
   remove(repoId: string): Promise<void>;
@@ -76,6 +78,7 @@ export async function decodeCachedRepo(source: string, bytes: Buffer): Promise<C
 export function folderMirrorCache(disk: Disk, folder: string, source: string): MirrorCache {
   const pathOf = (repoId: string): string => join(folder, `${encodeURIComponent(repoId)}.jsonl`);
   return {
+    scratchFolder: dirname(folder),
     async *load() {
       for (const name of await readdir(folder).catch(() => [])) {
         const bytes = name.endsWith(".jsonl") && (await readFile(join(folder, name)).catch(() => undefined));

@@ -5,6 +5,7 @@ import type { IssueRead } from "../sources/issue-read.ts";
 import { type Changes, type IssueSource, isPassing, type ReadOptions, SourceError } from "../sources/issue-source.ts";
 import { type Issue, issueKey } from "../types.ts";
 import { breathe, type Clock } from "../util/clock.ts";
+import { discard } from "../util/garbage.ts";
 import { SharedWork } from "../util/shared-work.ts";
 import { visitAll } from "../util/turn.ts";
 import type { AuthorReader } from "./author-reader.ts";
@@ -109,6 +110,7 @@ export class RepoReader {
           expected.add(number);
         }
         hasChanged ||= repo.loaded && fresh.length > 0;
+        discard(page.issues);
         ticket = this.mirror.ticket();
       }
       const isInDoubt = expected.values().some((number) => !this.agrees(repo, number, listed.has(number)));
@@ -132,6 +134,11 @@ export class RepoReader {
   /** While this holds, the source's checkpoint may be ahead of the mirror. */
   isReading(repo: MirrorRepo): boolean {
     return (this.underWay.get(repo.id) ?? 0) > 0;
+  }
+
+  /** Whether an issue is being kept out of the mirror, which the next poll reads again. */
+  hasDoubts(repo: MirrorRepo): boolean {
+    return (this.doubted.get(repo)?.size ?? 0) > 0;
   }
 
   private async readOne(repo: MirrorRepo, number: number, options?: ReadOptions): Promise<IssueRead> {

@@ -1,5 +1,5 @@
-/** No fewer: what is in flight at a collection stays until a full one, so collecting often raises the peak. */
-const BYTES_PER_COLLECTION = 10_000_000;
+/** A compromise: what is in flight at a collection stays until a full one, so collecting too often raises the peak. */
+const BYTES_PER_COLLECTION = 5_000_000;
 let bytesRead = 0;
 
 /**
@@ -11,4 +11,13 @@ export function noteGarbage(bytes: number): void {
   if (bytesRead < BYTES_PER_COLLECTION) return;
   bytesRead = 0;
   Bun.gc(false);
+}
+
+/**
+ * Empties a list or buffer that has been used. A promise that waited for it across a collection counts as long-lived,
+ * and would keep all of it until the next full one, even when nothing refers to that promise any more.
+ */
+export function discard(used: unknown): void {
+  if (used instanceof ArrayBuffer) used.transfer(0);
+  else if (Array.isArray(used)) used.length = 0;
 }

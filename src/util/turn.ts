@@ -25,3 +25,11 @@ export async function visitAll<Item>(items: Iterable<Item>, visit: (item: Item) 
     if (turn.isOver) await turn.next();
   }
 }
+
+let lastInLine: Promise<void> = Promise.resolve();
+
+/** Like `breathe`, but those who wait go on one to a turn, so that dear work which arrives together is not done together. */
+export function ownTurn(): Promise<void> {
+  lastInLine = lastInLine.then(breathe);
+  return lastInLine;
+}

@@ -1,4 +1,5 @@
 import type { Repo } from "../../types.ts";
+import { discard } from "../../util/garbage.ts";
 import type { IssuePage, ReadOptions } from "../issue-source.ts";
 import { noteColors } from "../label-colors.ts";
 import type { GitHubClient } from "./api/client.ts";
@@ -40,13 +41,16 @@ export async function* listOpenIssues(
   for await (const page of readPages(client, listing, progress.pages, numbersOf)) {
     progress.changes ??= firstMarkAt(page.answer.time);
     for (const { labels } of page.items ?? []) noteColors(progress.colors, labels);
-    yield {
+    const listed = {
       issues: issuesAmong(page.items ?? []),
       pulls: pullsAmong(page.items ?? []),
       unchanged: page.items ? [] : page.kept.issues,
       unchangedPulls: page.items ? undefined : page.kept.pulls,
       renamedTo: await renameShownBy(client, repo, page, options),
     };
+    discard(page.items);
+    discard(page.answer.data);
+    yield listed;
   }
 }
 

@@ -1,3 +1,4 @@
+import { tmpdir } from "node:os";
 import { z } from "zod";
 import { breathe } from "../../util/clock.ts";
 import type { MirrorCache } from "../mirror-cache.ts";
@@ -16,6 +17,7 @@ export function tableMirrorCache(database: Database, epoch: number, source: stri
       after,
     );
   return {
+    scratchFolder: tmpdir(),
     async *load() {
       for (let rows = await page(""); rows.length > 0; rows = await page(rows.at(-1)?.repo_id ?? "")) {
         for (const { content } of rows) {

@@ -1,5 +1,5 @@
 import { expect, spyOn, test } from "bun:test";
-import { MAX_REPLY_BYTES } from "../../../src/sources/github/api/exchange.ts";
+import { MAX_REPLY_BYTES } from "../../../src/sources/github/api/reply-body.ts";
 import { DEADLINE_MS, MAX_BACKGROUND_IN_FLIGHT, MAX_IN_FLIGHT } from "../../../src/sources/github/api/slots.ts";
 import { FIRST_PAUSE_MS } from "../../../src/sources/github/api/token-pause.ts";
 import { isoTime } from "../../../src/util/clock.ts";

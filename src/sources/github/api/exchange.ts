@@ -1,12 +1,10 @@
 import type { Octokit } from "octokit";
 import { z } from "zod";
 import { messageOf } from "../../../util/errors.ts";
-import { noteGarbage } from "../../../util/garbage.ts";
 import { fetchNear } from "../../../util/loopback.ts";
 import { SourceError } from "../../issue-source.ts";
+import { bodyOf, jsonOf } from "./reply-body.ts";
 
-/** Room for a page of 100 issues whose bodies are all as long as GitHub allows. */
-export const MAX_REPLY_BYTES = 48 * 1024 * 1024;
 const MAX_MESSAGE_CHARS = 300;
 const UNTRUSTED =
   "If a private authority or a proxy signs its certificate, set NODE_EXTRA_CA_CERTS to that authority's PEM file, in the real environment and not in an env file.";
@@ -58,12 +56,12 @@ export function createExchange(): (request: Outgoing, token: string, signal: Abo
     // Loaded at the first request, so that start-up does not wait for it.
     const { Octokit, RequestError } = await import("octokit");
     octokit ??= new Octokit(options);
-    let content: Uint8Array[] = [];
+    let content = new ArrayBuffer();
     // Octokit takes a body that was cut off for an empty one, and would copy a large one, so it sees only a refusal's.
     async function fetchWhole(target: string, init: RequestInit): Promise<Response> {
       const response = await fetchNear(target, init);
-      content = await chunksOf(response);
-      const refusal = response.ok || content.length === 0 ? null : Buffer.concat(content);
+      content = await bodyOf(response);
+      const refusal = response.ok || content.byteLength === 0 ? null : content;
       return new Response(refusal, { status: response.status, headers: response.headers });
     }
     try {
@@ -83,7 +81,7 @@ export function createExchange(): (request: Outgoing, token: string, signal: Abo
       return {
         status,
         headers: headersSchema.parse(headers),
-        data: hasJson ? await jsonOf(content.splice(0)) : undefined,
+        data: hasJson ? await jsonOf(content) : undefined,
       };
     } catch (error) {
       if (error instanceof RequestError && error.response) {
@@ -108,24 +106,6 @@ function quotable(text: string, token: string): string {
     .replaceAll(token, "[token]")
     .replace(/\p{Cc}+/gu, " ")
     .slice(0, MAX_MESSAGE_CHARS);
-}
-
-async function chunksOf(response: Response): Promise<Uint8Array[]> {
-  const chunks: Uint8Array[] = [];
-  let size = 0;
-  for await (const chunk of response.body ?? []) {
-    size += chunk.length;
-    if (size > MAX_REPLY_BYTES) throw new Error(`it is larger than ${MAX_REPLY_BYTES} bytes`);
-    if (chunk.length > 0) chunks.push(chunk);
-  }
-  noteGarbage(size);
-  return chunks;
-}
-
-function jsonOf(chunks: Uint8Array[]): Promise<unknown> {
-  return new Response(Buffer.concat(chunks)).json().catch(() => {
-    throw new Error("it is not JSON; check GITHUB_API_URL");
-  });
 }
 
 /** The reply's time by GitHub's own clock, which ours may not match. */
