@@ -31,6 +31,8 @@ interface Check {
 export class Freshness {
   private readonly checks = new WeakMap<MirrorRepo, Check>();
   private readonly tries = new WeakMap<MirrorRepo, number>();
+  /** The repos of which something could not be read, until a poll has mended that. */
+  private readonly unmended = new WeakSet<MirrorRepo>();
   private readonly vettings = new SharedWork<void>();
   private readonly candidateReads: SlidingWindow;
   private readonly idleChecks: SlidingWindow;
@@ -65,28 +67,36 @@ export class Freshness {
       const read = this.vet(repo, candidate);
       return read ? within(this.clock, CHECK_WAIT_MS, Promise.all([waiting, read])) : waiting;
     }
+    const isTold = this.isToldByFeed(repo);
     const check: Check = {
       hasVetted: candidate !== undefined,
       earlier: this.warning(repo),
-      startedAt: this.clock.now(),
-      fault: `no answer came within ${CHECK_WAIT_MS / 1000} s`,
+      // It is no newer than the read that it rests on, so the next one is due when that read is old.
+      startedAt: isTold ? repo.seenAt : this.clock.now(),
     };
     this.checks.set(repo, check);
-    this.noteTry(repo);
-    const read = async (): Promise<void> => {
-      check.fault = await this.reader.readChanges(repo).then(() => undefined, messageOf);
-    };
-    check.waiting = within(this.clock, CHECK_WAIT_MS, Promise.all([read(), this.vet(repo, candidate)])).then(() => {
+    const reads = [isTold ? undefined : this.poll(repo, check), this.vet(repo, candidate)];
+    if (!reads.some(Boolean)) return undefined;
+    check.waiting = within(this.clock, CHECK_WAIT_MS, Promise.all(reads)).then(() => {
       check.waiting = undefined;
     });
     return check.waiting;
   }
 
+  private async poll(repo: MirrorRepo, check: Check): Promise<void> {
+    this.noteTry(repo);
+    this.unmended.add(repo);
+    check.fault = `no answer came within ${CHECK_WAIT_MS / 1000} s`;
+    check.fault = await this.reader.readChanges(repo).then(() => undefined, messageOf);
+    if (check.fault === undefined) this.unmended.delete(repo);
+  }
+
   /** Reads a candidate, if the limits allow. It never rejects. */
   private vet(repo: MirrorRepo, candidate: number | undefined): Promise<unknown> | undefined {
     const { source, reader, candidateReads } = this;
-    if (candidate === undefined || !source.remote || source.status(repo).isInReserve) return undefined;
-    return candidateReads.take(CANDIDATES_PER_SECOND)
+    if (candidate === undefined || !source.remote || candidateReads.msUntil(CANDIDATES_PER_SECOND - 1) > 0)
+      return undefined;
+    return !source.status(repo).isInReserve && candidateReads.take(CANDIDATES_PER_SECOND)
       ? reader.readCandidate(repo, candidate).catch(() => undefined)
       : undefined;
   }
@@ -102,7 +112,7 @@ export class Freshness {
 
   /** Whether a caller who has found nothing may have this repo checked. A yes counts against the limit. */
   admitsIdleCheck(repo: MirrorRepo): boolean {
-    if (!this.isDue(repo) || !this.source.remote || this.maxAgeMs === 0) return true;
+    if (!this.isDue(repo) || this.isToldByFeed(repo) || !this.source.remote || this.maxAgeMs === 0) return true;
     return this.idleChecks.take(IDLE_CHECKS_PER_MINUTE) || ageOf(this.clock, this.lastTried(repo)) >= IDLE_AGE_MS;
   }
 
@@ -113,6 +123,11 @@ export class Freshness {
 
   noteTry(repo: MirrorRepo): void {
     this.tries.set(repo, this.clock.now());
+  }
+
+  /** What the feed told of this repo could not all be followed up, so its next check is a poll. */
+  noteFailure(repo: MirrorRepo): void {
+    this.unmended.add(repo);
   }
 
   longestAgo(repos: MirrorRepo[], count: number): MirrorRepo[] {
@@ -130,6 +145,15 @@ export class Freshness {
   /** Only a poll shows the fixes that were merged and left their issues open. */
   private isFresh(repo: MirrorRepo): boolean {
     return this.isRecent(repo.checkedAt) || (repo.issues.size === 0 && this.isRecent(repo.seenAt));
+  }
+
+  /**
+   * Whether the feed has just told all that a poll would. It cannot stand in for a repo's first poll, which looks back
+   * for merged fixes, nor for one that has a failure to mend.
+   */
+  private isToldByFeed(repo: MirrorRepo): boolean {
+    const isSound = !this.unmended.has(repo) && !this.reader.hasDoubts(repo);
+    return isSound && repo.checkedAt > 0 && this.isRecent(repo.seenAt);
   }
 
   private isDue(repo: MirrorRepo): boolean {

@@ -85,7 +85,7 @@ export class Lookout {
   /** Reads the feed from now on. If the source fails, the feed covers no repo until the next read. */
   readFeed(options?: ReadOptions): Promise<void> {
     return this.reads.runAfresh("feed", async () => {
-      const { source, mirror, reader, clock } = this.parts;
+      const { source, mirror, reader, freshness, clock } = this.parts;
       const startedAt = clock.now();
       this.triedAt = startedAt;
       const ticket = mirror.ticket();
@@ -96,7 +96,13 @@ export class Lookout {
       if (feed && !feed.wasFree) this.paid.spend(1)(true);
       const takings = (feed?.changes ?? []).map(({ repoId, ...changes }) => {
         const repo = mirror.repos.get(repoId);
-        return repo && reader.takeChanges(repo, changes, ticket, options).catch(ignoreSourceError);
+        return (
+          repo &&
+          reader.takeChanges(repo, changes, ticket, options).catch((error: unknown) => {
+            freshness.noteFailure(repo);
+            ignoreSourceError(error);
+          })
+        );
       });
       await Promise.all(takings);
       this.feed = feed && { from: feed.from, covers: feed.covers };

@@ -52,6 +52,44 @@ test("the first grant after a quiet spell sees an urgent issue in another repo, 
   ]);
 });
 
+/** A fleet whose first grant has had `acme/shop` polled, long enough ago for the next check to be due. */
+async function polledOnce() {
+  const { api, github, clock } = await fleet(3);
+  const polls = () => github.requests.filter(({ path }) => path === `/repos/${REPO}/issues`).length;
+  const before = polls();
+  expect([(await api.next("a")).issue, polls() - before]).toEqual([`${REPO}#1`, 1]);
+  clock.jump(6_000);
+  return { api, github, clock, laterPolls: () => polls() - before - 1 };
+}
+
+test("after a repo's first poll the feed stands in for it, and the candidate is still read", async () => {
+  const { api, github, laterPolls } = await polledOnce();
+  github.editIssue(REPO, 2, { state: "closed" });
+  github.deleteIssue(REPO, 3);
+  const granted = await Promise.all([api.next("b"), api.next("c")]);
+  expect(granted.map(({ issue_number }) => issue_number).sort()).toEqual([4, 5]);
+  expect(laterPolls()).toBe(0);
+});
+
+test("a check that rests on the feed lasts no longer than the feed's read is fresh", async () => {
+  const { api, github, clock, laterPolls } = await polledOnce();
+  await api.next("idle", { label: "none-such" });
+  clock.jump(4_000);
+  expect([(await api.next("b", { repo: REPO })).issue_number, laterPolls()]).toEqual([2, 0]);
+  github.editIssue(REPO, 4, { state: "closed" });
+  clock.jump(1_000);
+  expect([(await listed(api)).slice(0, 2), laterPolls()]).toEqual([[3, 5], 1]);
+});
+
+test("a repo is polled while the feed fails, and after a poll of its own has failed", async () => {
+  const { api, github, clock, laterPolls } = await polledOnce();
+  const down = github.fault(DOWN, { when: ({ path }) => path.endsWith("/issues") });
+  expect([(await api.next("b")).warnings, laterPolls()]).toEqual([[expect.stringContaining("is old")], 1]);
+  down.clear();
+  clock.jump(6_000);
+  expect([(await api.next("c")).warnings, laterPolls()]).toEqual([undefined, 2]);
+});
+
 test.each(["classic", "installation"])(
   "with a token of the kind %s, a change in any of 200 repos shows within a minute, and quiet is free",
   async (kind) => {
