@@ -55,6 +55,11 @@ export class Mirror {
     return this.byId.get(this.idsByName.get(name.toLowerCase()) ?? "");
   }
 
+  /** The present name of a claim's repo, or the one that the claim has if that repo is not served. */
+  repoNameOf(claim: { repo: string; internal: { repo_id: string } }): string {
+    return this.byId.get(claim.internal.repo_id)?.name ?? claim.repo;
+  }
+
   alias(name: string, repo: Repo): void {
     if (this.idsByName.get(name.toLowerCase()) === repo.id) return;
     this.idsByName.set(name.toLowerCase(), repo.id);

@@ -118,7 +118,7 @@ function reviews(services: Services): Need[] {
 function aboutClaim(claim: Claim, { queue, mirror }: Services): Omit<Need, "id" | "kind" | "since" | "why" | "action"> {
   const issue = queue.entry(keyOf(claim))?.issue;
   return {
-    repo: mirror.repos.get(claim.internal.repo_id)?.name ?? claim.repo,
+    repo: mirror.repoNameOf(claim),
     issue_number: claim.issue_number,
     title: issue?.title ?? claim.issue_title,
     issue_url: issue?.url,

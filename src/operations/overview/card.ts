@@ -27,8 +27,7 @@ export function cardOf(subject: Subject, context: Context): Card {
   const key = "claim_id" in subject ? keyOf(subject) : subject.key;
   const entry = queue.entry(key);
   return {
-    repo:
-      "claim_id" in subject ? (mirror.repos.get(subject.internal.repo_id)?.name ?? subject.repo) : subject.repo.name,
+    repo: "claim_id" in subject ? mirror.repoNameOf(subject) : subject.repo.name,
     issue_number: "claim_id" in subject ? subject.issue_number : subject.number,
     title: titleOf(entry?.issue ?? { title: claim?.issue_title ?? "" }),
     labels: entry ? labelsOf(entry.issue) : [],

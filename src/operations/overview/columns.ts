@@ -38,14 +38,11 @@ export const getBoard = defineOperation({
     const made = await Sieve.of(filters, context);
     if (!made.ok) return made;
     const { sieve } = made;
-    const closed = await recentlyClosed(
-      { repoId: sieve.repoId, scopes: sieve.scopes, agentId: filters.agent_id },
-      context,
-    );
+    const closed = await recentlyClosed(sieve.ended, context);
     // Nothing is awaited from here on, so no issue can be in two columns or in none.
     const unclaimed = sieve.unclaimed();
     const active = sieve.active();
-    const held = active.filter((claim) => sieve.passesClaim(claim)).sort(byUrgency);
+    const held = sieve.passingClaims(active).sort(byUrgency);
     const heldIn = (...statuses: ClaimStatus[]): Column =>
       columnOf(
         held.filter((claim) => statuses.includes(workStatus(claim))),
@@ -57,7 +54,7 @@ export const getBoard = defineOperation({
       (entry): (typeof NOT_READY)[number] | undefined => entry.notReady,
     );
     const reasons = NOT_READY.filter((name) => byReason.has(name));
-    const done = closed.claims.filter((claim) => sieve.passesClaim(claim));
+    const done = sieve.passingClaims(closed.claims);
     const board: Board = {
       now: isoTime(context.clock.now()),
       role: context.caller.role,

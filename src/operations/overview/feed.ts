@@ -22,17 +22,17 @@ export const getBoardFeed = defineOperation({
     const { store, mirror } = context;
     const made = await Sieve.of(filters, context);
     if (!made.ok) return made;
-    const { repoId, scopes } = made.sieve;
+    const { sieve } = made;
     const agentId = filters.agent_id;
     // In this order, a claim that ends meanwhile is read twice and never missed. The later reading wins.
-    const active = made.sieve.active().filter((claim) => agentId === undefined || claim.agent_id === agentId);
-    const ended = await latestEnded({ repoId, scopes, agentId }, store);
+    const active = sieve.passingClaims(sieve.active());
+    const ended = await latestEnded(sieve.ended, store);
     const claims = new Map([...active, ...ended.toReversed()].map((claim) => [claim.claim_id, claim]));
     const steps = latestOf([...claims.values()], lastStepAt, limit)
       .toReversed()
-      .flatMap((claim) => stepsOf({ ...claim, repo: mirror.repos.get(claim.internal.repo_id)?.name ?? claim.repo }));
+      .flatMap((claim) => stepsOf({ ...claim, repo: mirror.repoNameOf(claim) }));
     const isShown = (repo: string): boolean =>
-      (filters.repo === undefined || sameName(repo, filters.repo)) && inScopes(scopes, repo);
+      (filters.repo === undefined || sameName(repo, filters.repo)) && inScopes(sieve.scopes, repo);
     const events = store.state.events.remembered(({ type, claim }) => type !== "claim.updated" && isShown(claim.repo));
     const notices = noticesOf(events).filter(
       ({ agent_id, overlap }) => agentId === undefined || agentId === agent_id || agentId === overlap?.agent_id,

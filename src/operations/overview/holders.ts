@@ -18,7 +18,7 @@ export const getBoardAgents = defineOperation({
   async handler(input, context) {
     const made = await Sieve.of(input, context);
     if (!made.ok) return made;
-    const ended = await latestEnded({ repoId: made.sieve.repoId, scopes: made.sieve.scopes }, context.store);
+    const ended = await latestEnded(made.sieve.ended, context.store);
     const byAgent = Map.groupBy(made.sieve.active().sort(byUrgency), (claim) => claim.agent_id);
     const agents: Holders["agents"] = [...byAgent].slice(0, AGENTS_SHOWN).map(([agent_id, claims]) => ({
       agent_id,

@@ -22,19 +22,13 @@ export const getBoardList = defineOperation({
     const made = await Sieve.of(filters, context);
     if (!made.ok) return made;
     const { sieve } = made;
-    const closed = await recentlyClosed(
-      { repoId: sieve.repoId, scopes: sieve.scopes, agentId: filters.agent_id },
-      context,
-    );
+    const closed = await recentlyClosed(sieve.ended, context);
     const { ready, notReady } = sieve.unclaimed();
     const parts: Record<(typeof PARTS)[number], Subject[]> = {
       ready: sieve.passing(ready),
       not_ready: sieve.passing(notReady),
-      claimed: sieve
-        .active()
-        .filter((claim) => sieve.passesClaim(claim))
-        .sort(byUrgency),
-      done: closed.claims.filter((claim) => sieve.passesClaim(claim)),
+      claimed: sieve.passingClaims(sieve.active()).sort(byUrgency),
+      done: sieve.passingClaims(closed.claims),
     };
     const subjects = sieve.namedFirst(part ? parts[part] : PARTS.flatMap((name) => parts[name]));
     // The list may have shrunk since the page before was read.

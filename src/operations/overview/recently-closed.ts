@@ -23,8 +23,7 @@ export async function recentlyClosed(
 
 /** Newest first. */
 export async function latestEnded(filter: HistoryFilter, store: StateStore): Promise<Claim[]> {
-  const kept = reads.get(store) ?? new LRUCache({ max: FILTERS_KEPT });
-  reads.set(store, kept);
+  const kept = reads.getOrInsertComputed(store, () => new LRUCache({ max: FILTERS_KEPT }));
   const name = JSON.stringify(filter);
   const ended = store.state.endedClaims;
   const known = kept.get(name);

@@ -48,9 +48,7 @@ export class Search {
   }
 
   finds(entry: Entry): boolean {
-    const verdict = this.verdicts.get(entry) ?? this.matches(searchableOf(entry));
-    this.verdicts.set(entry, verdict);
-    return verdict;
+    return this.verdicts.getOrInsertComputed(entry, () => this.matches(searchableOf(entry)));
   }
 
   findsClaim(claim: Claim, entry: Entry | undefined): boolean {

@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { type Claim, keyOf } from "../../claims/claim.ts";
+import type { HistoryFilter } from "../../claims/state-store.ts";
 import { type Entry, type Filter, matches } from "../../queue/entry.ts";
 import type { MirrorRepo } from "../../queue/mirror.ts";
 import type { Outcome } from "../../util/refusal.ts";
@@ -81,6 +82,15 @@ export class Sieve {
     );
   }
 
+  /** Picks the ended claims that the caller may see, and asks for. */
+  get ended(): HistoryFilter {
+    return { repoId: this.repoId, scopes: this.scopes, agentId: this.input.agent_id };
+  }
+
+  passingClaims(claims: Claim[]): Claim[] {
+    return claims.filter((claim) => this.passesClaim(claim));
+  }
+
   /** Those that pass, in the order that the search asks for. */
   passing(entries: Entry[]): Entry[] {
     const passed = entries.filter((entry) => this.passesIssue(entry));
@@ -95,13 +105,13 @@ export class Sieve {
     return typed === undefined ? subjects : subjects.toSorted((a, b) => Number(isNamed(b)) - Number(isNamed(a)));
   }
 
-  passesIssue(entry: Entry): boolean {
+  private passesIssue(entry: Entry): boolean {
     if (this.input.agent_id !== undefined || !matches(entry, this.filter)) return false;
     return this.words.every((word) => searchTextOf(entry).includes(word)) && (this.search?.finds(entry) ?? true);
   }
 
   /** The mirror holds only open issues, so a closed one has no label or type to match. */
-  passesClaim(claim: Claim): boolean {
+  private passesClaim(claim: Claim): boolean {
     if (this.input.agent_id !== undefined && claim.agent_id !== this.input.agent_id) return false;
     const entry = this.context.queue.entry(keyOf(claim));
     if (entry ? !matches(entry, this.filter) : this.filter.labels || this.filter.types) return false;
@@ -115,8 +125,7 @@ export class Sieve {
 
 function searchTextOf(entry: Entry): string {
   const { repo, number, issue } = entry;
-  const searched =
-    searchTexts.get(entry) ?? [`${repo.name}#${number}`, issue.title, ...issue.labels].join(" ").toLowerCase();
-  searchTexts.set(entry, searched);
-  return searched;
+  return searchTexts.getOrInsertComputed(entry, () =>
+    [`${repo.name}#${number}`, issue.title, ...issue.labels].join(" ").toLowerCase(),
+  );
 }

@@ -23,8 +23,7 @@ const reads = new WeakMap<IssueSource, LRUCache<string, { until: number; read: P
 export function readUnmirrored({ key, repo, number }: Target, context: Context): Promise<Remains | undefined> {
   const { source, clock, mirror } = context;
   if (!repo || !(number > 0)) return Promise.resolve(undefined);
-  const kept = reads.get(source) ?? new LRUCache({ max: KEPT });
-  reads.set(source, kept);
+  const kept = reads.getOrInsertComputed(source, () => new LRUCache({ max: KEPT }));
   // One that is reopened and closed again has another absence, and is read anew.
   const name = JSON.stringify([key, mirror.absence(repo, number)]);
   const known = kept.get(name);

@@ -137,7 +137,7 @@ function showLeftPulls(attempts: Attempts): object[] | undefined {
 export function showClaim(claim: Claim, context: Context): ClaimRecord & { history_truncated?: true } {
   const record = {
     ...context.store.state.recordOf(claim),
-    repo: context.mirror.repos.get(claim.internal.repo_id)?.name ?? claim.repo,
+    repo: context.mirror.repoNameOf(claim),
   };
   if (!wantsSmallReplies(context.caller)) return record;
   record.pr_urls &&= record.pr_urls.map((url) => cutText(url, URL_CHARS, URL_CHARS));

@@ -12,7 +12,7 @@ const agentInput = z.object({ agent_id: agentId, repo: repo.optional(), ...pagin
 
 async function listHeld(input: z.infer<typeof agentInput>, context: Context): Promise<Reply> {
   const show = (claim: Claim): object => {
-    const name = context.mirror.repos.get(claim.internal.repo_id)?.name ?? claim.repo;
+    const name = context.mirror.repoNameOf(claim);
     const { claim_id, issue_number, issue_title: title, status } = claim;
     return { repo: name, issue_number, title, claim_id, status, ...whereItStands(keyOf(claim), name, context) };
   };
