@@ -4,6 +4,7 @@ import type { Connection } from "../../sources/github/connect.ts";
 import { issuePath, repoPath } from "../../sources/github/paths.ts";
 import { type RepoPayload, user } from "../../sources/github/payloads.ts";
 import { ownerOf } from "../../util/repo-scope.ts";
+import { someOf } from "../../util/some-of.ts";
 import { type Finding, problem } from "./finding.ts";
 
 const NAMES_SHOWN = 5;
@@ -68,6 +69,5 @@ function oneForEachOwner(repos: RepoPayload[]): string[] {
 }
 
 function listOf(names: string[]): string {
-  const more = names.length - NAMES_SHOWN;
-  return names.slice(0, NAMES_SHOWN).join(", ") + (more > 0 ? ` and ${more} more` : "");
+  return someOf(names, NAMES_SHOWN);
 }

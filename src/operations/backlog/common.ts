@@ -75,6 +75,11 @@ export function writeOnce(
   return context.singleWrites.run({ scope, requestId: request_id, callId: context.id, content, ...steps });
 }
 
+/** How the reply to a change of one issue begins. */
+export function headFor({ name }: MirrorRepo, issue: Issue): Success {
+  return { ok: true, issue: `${name}#${issue.number}`, repo: name, issue_number: issue.number, title: titleOf(issue) };
+}
+
 /** An issue as a write has left it. */
 export function showWritten(
   repo: MirrorRepo,
@@ -90,11 +95,7 @@ export function showWritten(
     ...(entry && hindranceOf(entry, context)),
   };
   return {
-    ok: true,
-    issue: `${repo.name}#${number}`,
-    repo: repo.name,
-    issue_number: number,
-    title: titleOf(issue),
+    ...headFor(repo, issue),
     state,
     url,
     labels: labelsOf(issue),

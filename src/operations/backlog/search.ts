@@ -16,7 +16,7 @@ import { defineOperation } from "../catalogue/operation.ts";
 import { LIMITS, paging, repo, text } from "../input/fields.ts";
 import { invalid } from "../input/input.ts";
 import { decodeCursor, page } from "../replies/paging.ts";
-import { labelsOf, readable, titleOf } from "../replies/present.ts";
+import { labelsOf, titleOf, trustOf } from "../replies/present.ts";
 import { whyUnserved } from "../replies/unserved.ts";
 import { warningsOf } from "../replies/warnings.ts";
 
@@ -63,7 +63,6 @@ export const searchIssues = defineOperation({
         limit: input.limit,
         placeOf: ([at]) => at + 1,
         show([, { repoName, issue, priority, standing, shownPhase }]) {
-          const { body: _, ...trust } = readable({ ...issue, body: "" });
           return {
             repo: repoName,
             issue_number: issue.number,
@@ -74,7 +73,7 @@ export const searchIssues = defineOperation({
             size: sizeOf(issue),
             phase: shownPhase,
             claimed: standing === "claimed" || undefined,
-            ...trust,
+            ...trustOf(issue),
           };
         },
       },

@@ -8,7 +8,7 @@ import { issueFilters, paging, phaseFilter, repo } from "../input/fields.ts";
 import { filterOf } from "../lookup/issue-lookup.ts";
 import { phasesNamed } from "../lookup/phase-lookup.ts";
 import { decodeCursor, page, pageByKey } from "../replies/paging.ts";
-import { labelsOf, readable, titleOf } from "../replies/present.ts";
+import { labelsOf, titleOf, trustOf } from "../replies/present.ts";
 import { readinessOf } from "../replies/readiness.ts";
 import { shownPhase } from "../replies/relations.ts";
 import { whyUnserved } from "../replies/unserved.ts";
@@ -99,7 +99,7 @@ function* unclaimedAfter(view: View, repoId: string, place: z.infer<typeof place
 
 function showRow(entry: Entry, context: Context): object {
   const { issue, priority } = entry;
-  const { body: _, ...trust } = readable({ ...issue, body: "" });
+
   return {
     issue_number: issue.number,
     title: titleOf(issue),
@@ -109,6 +109,6 @@ function showRow(entry: Entry, context: Context): object {
     pinned: entry.isPinned,
     phase: shownPhase(entry, context),
     ...readinessOf(entry, context),
-    ...trust,
+    ...trustOf(issue),
   };
 }

@@ -18,9 +18,11 @@ import { wasReopenedSince, watershedOf } from "../../lifecycle/reopening.ts";
 import { objectionToMerged, withReport } from "../../lifecycle/reports.ts";
 import { predatesClaim } from "../../lifecycle/turn.ts";
 import { SourceError } from "../../sources/issue-source.ts";
+import type { BranchPull } from "../../sources/issue-writer.ts";
 import { type Findings, gatherFindings, mayChange, withFindings } from "../../sync/pull-facts.ts";
 import { SOURCE_WAIT_MS } from "../../sync/repo-directory.ts";
 import { inertText } from "../../text/inert-text.ts";
+import type { Repo } from "../../types.ts";
 import { within } from "../../util/clock.ts";
 import { isLoopback } from "../../util/loopback.ts";
 import { parseIssueReference } from "../../util/references.ts";
@@ -50,6 +52,11 @@ export function pullNamed(prUrl: string, claim: Claim, { source, mirror, queue, 
     return { url: prUrl, state: "unseen", stance: "mentioned", is_foreign: reference && true };
   const at = { repo_id: repo.id, number: reference.number };
   return { url: prUrl, at, state: "open", stance: "mentioned", is_unread: true };
+}
+
+/** One that was just opened or listed, before any read has shown more of it. */
+export function pullIn(repo: Repo, { url, number }: BranchPull): Pull {
+  return { url, at: { repo_id: repo.id, number }, state: "open", stance: "mentioned" };
 }
 
 function siteOf({ hostname }: URL): string {

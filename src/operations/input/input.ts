@@ -1,6 +1,7 @@
 import { closest, distance } from "fastest-levenshtein";
 import type { z } from "zod";
 import { isDeeperThan } from "../../util/json.ts";
+import { sameName } from "../../util/names.ts";
 import { parseIssueReference, parseRepo } from "../../util/references.ts";
 import { type Outcome, type Refusal, refuse } from "../../util/refusal.ts";
 import { coerce, isPlaceholder, spelling } from "./forgiving.ts";
@@ -59,7 +60,7 @@ function spreadIssue(issue: unknown, values: Values): Refusal | undefined {
   if (!reference) return invalid("issue", "takes owner/repo#42 or an issue's URL.");
   values.repo ??= reference.repo;
   values.issue_number ??= reference.number;
-  const sameRepo = reference.repo === undefined || reference.repo.toLowerCase() === `${values.repo}`.toLowerCase();
+  const sameRepo = reference.repo === undefined || sameName(reference.repo, `${values.repo}`);
   if (sameRepo && values.issue_number === reference.number) return undefined;
   return invalid("issue", "names another issue than repo and issue_number do. Give one or the other.");
 }

@@ -12,6 +12,7 @@ import { visiblePlainText } from "../../text/hidden-text.ts";
 import { type Issue, isOutsider } from "../../types.ts";
 import { cutText } from "../../util/cut-text.ts";
 import { includesName, sameName } from "../../util/names.ts";
+import { someOf } from "../../util/some-of.ts";
 import type { Context } from "../catalogue/operation.ts";
 import { nameOfKey, nameOfTarget } from "./names.ts";
 import { byWhom } from "./steering.ts";
@@ -140,8 +141,7 @@ function lineFor({ repo, issue }: Entry, references: Reference[], keys: string[]
 }
 
 function few(names: string[]): string {
-  const more = names.length - NAMES_SHOWN;
-  return names.slice(0, NAMES_SHOWN).join(", ") + (more > 0 ? ` and ${more} more` : "");
+  return someOf(names, NAMES_SHOWN);
 }
 
 function shown(name: string): string {

@@ -2,9 +2,9 @@ import { type Claim, issueName, pullsOf, workStatus } from "../../claims/claim.t
 import { ISSUES_OF_A_FAULTY_RUN } from "../../lifecycle/blame.ts";
 import { splitIssueKey } from "../../types.ts";
 import { inScopes } from "../../util/repo-scope.ts";
+import { someOf } from "../../util/some-of.ts";
 import type { Context } from "../catalogue/operation.ts";
 import { claimScopes } from "../lookup/claim-lookup.ts";
-import { someOf } from "./warnings.ts";
 
 const AGENTS_SHOWN = 5;
 

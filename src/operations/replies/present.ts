@@ -53,6 +53,12 @@ export function readable(text: Authored & { title?: string; body: string }): Rea
   return { body, untrusted: isOutsider(text) || undefined, hidden_text_removed: removed || undefined };
 }
 
+/** The same marks for a row, which shows no body. */
+export function trustOf(issue: Issue): Omit<Readable, "body"> {
+  const { body: _, ...trust } = readable({ ...issue, body: "" });
+  return trust;
+}
+
 export function labelsOf(issue: Issue): string[] {
   const labels = issue.labels.slice(0, LABELS_SHOWN).map((label) => cutText(visiblePlainText(label), LABEL_CHARS));
   while (labels.length > FEW_LABELS && jsonBytes(labels) > LABELS_BYTES) labels.pop();

@@ -1,11 +1,11 @@
 import type { Entry } from "../../queue/entry.ts";
 import { splitIssueKey } from "../../types.ts";
 import { inScopes } from "../../util/repo-scope.ts";
+import { someOf } from "../../util/some-of.ts";
 import { phasesTable } from "../../workflow/records.ts";
 import type { Context } from "../catalogue/operation.ts";
 import { nameOfKey, nameOfTarget } from "./names.ts";
 import { readinessOf } from "./readiness.ts";
-import { someOf } from "./warnings.ts";
 
 const SHOWN = 25;
 

@@ -4,7 +4,6 @@ import type { Reply } from "../../util/refusal.ts";
 
 const MOST_WARNINGS = 5;
 const LONGEST_WARNING = 400;
-const NAMES_SHOWN = 8;
 
 /** The `warnings` field of a reply: absent when there is nothing to say, and always small. */
 export function warningsOf(...warnings: (string | false | undefined)[]): string[] | undefined {
@@ -18,12 +17,4 @@ export function withWarningsFirst(reply: Reply, warnings: string[]): Reply {
   return warnings.length > 0
     ? { ...reply, warnings: warningsOf(...warnings, ...warningsSchema.parse(reply.warnings)) }
     : reply;
-}
-
-/** The first few of a list, and how many more there are. */
-export function someOf(names: string[]): string {
-  return (
-    names.slice(0, NAMES_SHOWN).join(", ") +
-    (names.length > NAMES_SHOWN ? ` and ${names.length - NAMES_SHOWN} more` : "")
-  );
 }

@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { attentionOf, beganAt, type Claim, keyOf, pullsOf, workStatus } from "../../claims/claim.ts";
-import { isOpen, isSamePull, type Pull } from "../../claims/pull.ts";
+import { isOpen, isSamePull } from "../../claims/pull.ts";
 import { withRun } from "../../lifecycle/reports.ts";
 import type { BranchPull, CodeWriter } from "../../sources/issue-writer.ts";
 import { visibleText } from "../../text/hidden-text.ts";
@@ -10,7 +10,7 @@ import { cutText } from "../../util/cut-text.ts";
 import { type Reply, refuse, type Success } from "../../util/refusal.ts";
 import { askerOf } from "../catalogue/auditing.ts";
 import { type Context, defineOperation } from "../catalogue/operation.ts";
-import { amendFor, pullTitle } from "../core/pull-reports.ts";
+import { amendFor, pullIn, pullTitle } from "../core/pull-reports.ts";
 import { branchName, claimId } from "../input/fields.ts";
 import { changeable, claimById } from "../lookup/claim-lookup.ts";
 import { warningsOf } from "../replies/warnings.ts";
@@ -65,17 +65,11 @@ async function submitPull(
   const home = await repoOf(claim.internal.repo_id, claim, context);
   if (!home.ok) return home;
   const { repo } = home;
-  const asPull = ({ url, number }: BranchPull): Pull => ({
-    url,
-    at: { repo_id: repo.id, number },
-    state: "open",
-    stance: "mentioned",
-  });
 
   const listed = await code.listPulls(repo, branch);
   const isSpent = (pull: BranchPull): boolean =>
     Date.parse(pull.ended_at ?? "") < beganAt(claim) ||
-    pullsOf(claim).some((own) => own.state === "merged" && isSamePull(own, asPull(pull)));
+    pullsOf(claim).some((own) => own.state === "merged" && isSamePull(own, pullIn(repo, pull)));
   const earlier = listed.find(({ state }) => state === "open") ?? listed.find((pull) => !isSpent(pull));
   if (earlier?.state === "closed") {
     const message = `Pull request #${earlier.number} was closed without merging, so no other is opened. Reopen it, or call release_issue with outcome needs_human.`;
@@ -89,7 +83,7 @@ async function submitPull(
 
   const fields = { title: pullTitle(undefined, claim), body: bodyOf(claim, summary), branch };
   const pull = earlier ?? (await code.openPull(repo, fields, { signal, listed }));
-  const withPull = amendFor(asPull(pull), context);
+  const withPull = amendFor(pullIn(repo, pull), context);
   const amend = (held: Claim): Claim => withRun(withPull(held, "pr_submitted"), { branch });
   const updated = await claims.update(claim, { status: "pr_submitted", amend, by: askerOf(context).by });
   if (!updated.ok) return updated;

@@ -3,11 +3,10 @@ import type { Decision } from "../../queue/steering.ts";
 import { issueKey } from "../../types.ts";
 import { isoTime } from "../../util/clock.ts";
 import type { Outcome, Success } from "../../util/refusal.ts";
-import type { Located } from "../backlog/common.ts";
+import { headFor, type Located } from "../backlog/common.ts";
 import type { Context } from "../catalogue/operation.ts";
 import { text } from "../input/fields.ts";
 import { lookUpIssue, refuseAbsent } from "../lookup/issue-lookup.ts";
-import { titleOf } from "../replies/present.ts";
 import { readinessOf } from "../replies/readiness.ts";
 
 const REASON_CHARS = 200;
@@ -36,14 +35,10 @@ export async function findOpen(
 }
 
 /** An issue as steering has left it. */
-export function showSteered({ repo, number, issue, key }: Located, context: Context): Success {
+export function showSteered({ repo, issue, key }: Located, context: Context): Success {
   const entry = context.queue.entry(key);
   return {
-    ok: true,
-    issue: `${repo.name}#${number}`,
-    repo: repo.name,
-    issue_number: number,
-    title: titleOf(issue),
+    ...headFor(repo, issue),
     pinned: entry?.isPinned,
     ...(entry && readinessOf(entry, context)),
     claimed_by: context.store.state.claimOn(key)?.agent_id,

@@ -17,7 +17,7 @@ import { refuseForeignLinks } from "../backlog/guards.ts";
 import { askerOf } from "../catalogue/auditing.ts";
 import type { Context } from "../catalogue/operation.ts";
 import { defineOperation } from "../catalogue/operation.ts";
-import { amendFor, pullNamed, pullTitle } from "../core/pull-reports.ts";
+import { amendFor, pullIn, pullNamed, pullTitle } from "../core/pull-reports.ts";
 import { agentId, branchName, claimId, flag, LIMITS, oneOf, text } from "../input/fields.ts";
 import { changeable, claimById } from "../lookup/claim-lookup.ts";
 import { phaseNamed } from "../lookup/phase-lookup.ts";
@@ -171,7 +171,7 @@ async function act(
     ? pr_body
     : withLine(pr_body, `Closes #${number}`, true);
   const pull = await code.openPull(home, { title: pullTitle(pr_title, claim), body, branch });
-  return { pull: { url: pull.url, at: { repo_id: home.id, number: pull.number }, state: "open", stance: "mentioned" } };
+  return { pull: pullIn(home, pull) };
 }
 
 /** The claim's heartbeat, stored together with the move, so that a claim that has ended meanwhile moves nothing. */
