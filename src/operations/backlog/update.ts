@@ -4,27 +4,14 @@ import { normalType } from "../../queue/label-rules.ts";
 import { ownStatuses } from "../../queue/own-status.ts";
 import { statedPriority } from "../../queue/ranking.ts";
 import { sizeInField } from "../../queue/size.ts";
-import type { Once } from "../../sources/issue-writer.ts";
 import { setChange } from "../../sources/issue-writer.ts";
 import { COMMIT_FORM, parseCommit } from "../../text/commits.ts";
 import type { Issue } from "../../types.ts";
 import { sameName } from "../../util/names.ts";
-import type { Reply } from "../../util/refusal.ts";
 import { defineOperation } from "../catalogue/operation.ts";
 import { flag, LIMITS, text } from "../input/fields.ts";
 import { invalid } from "../input/input.ts";
-import {
-  droppedWarning,
-  issueFields,
-  LONGEST_BODY,
-  locate,
-  longText,
-  names,
-  oneIssue,
-  requestId,
-  showWritten,
-  writeOnce,
-} from "./common.ts";
+import { droppedWarning, issueFields, LONGEST_BODY, locate, names, oneIssue, showWritten } from "./common.ts";
 import { editAs, refuseBody, refuseOthersWork } from "./guards.ts";
 import { labellerFor } from "./labelling.ts";
 import { newBody } from "./new-body.ts";
@@ -124,24 +111,5 @@ export const updateIssue = defineOperation({
         "Its Size field outranks any label. Change that in its Project, or in its file.",
       context.queue.entry(found.key)?.notReady === "parked" && "It stays parked until an admin calls unpark_issue.",
     );
-  },
-});
-
-export const commentOnIssue = defineOperation({
-  name: "comment_on_issue",
-  toolset: "backlog",
-  description: "Posts a comment on an issue.",
-  effect: "writes",
-  route: { method: "POST", path: "/api/issues/:owner/:repo/:number/comments", created: () => true },
-  command: { words: ["issue", "body"] },
-  input: z.object({ ...oneIssue, body: longText, request_id: requestId }),
-  async handler(input, context) {
-    const found = await locate(input, context);
-    if (!found.ok) return found;
-    const write = async (once: Once): Promise<Reply> => ({
-      ok: true,
-      ...(await context.source.writer.addComment(found.repo, found.number, input.body, once)),
-    });
-    return writeOnce("comment_on_issue", input, context, { write });
   },
 });

@@ -1,11 +1,10 @@
 import { z } from "zod";
 import { attemptsTable } from "../../lifecycle/attempts.ts";
-import { issueKey, splitIssueKey } from "../../types.ts";
-import { inBatches } from "../../util/in-batches.ts";
+import { splitIssueKey } from "../../types.ts";
 import type { Reply } from "../../util/refusal.ts";
+import { locate } from "../backlog/common.ts";
 import { type Context, defineOperation } from "../catalogue/operation.ts";
-import { issueNumber, repo, text } from "../input/fields.ts";
-import { lookUpIssue } from "../lookup/issue-lookup.ts";
+import { issueNumber, repo } from "../input/fields.ts";
 import { becauseOf } from "../replies/because.ts";
 
 export const unparkIssue = defineOperation({
@@ -19,17 +18,13 @@ export const unparkIssue = defineOperation({
   input: z.object({ repo, issue_number: issueNumber.optional() }),
   async handler({ repo: name, issue_number }, context) {
     if (issue_number === undefined) return unparkAll(name, context);
-    const { directory, attempts, queue, caller } = context;
-    const named = await directory.resolve(name, caller.scopes);
-    if (!named.ok) return named;
-    const found = await lookUpIssue(named.repo, issue_number, context);
+    const found = await locate({ repo: name, issue_number }, context);
     if (!found.ok) return found;
-    const key = issueKey(named.repo.id, issue_number);
-    await attempts.unpark([key]);
-    const entry = queue.entry(key);
+    await context.attempts.unpark([found.key]);
+    const entry = context.queue.entry(found.key);
     return {
       ok: true,
-      repo: named.repo.name,
+      repo: found.repo.name,
       issue_number,
       ready: entry?.standing === "ready",
       not_ready: entry?.notReady,
@@ -57,31 +52,3 @@ async function unparkAll(name: string, { directory, attempts, store, queue, call
   await attempts.unpark(keys);
   return { ok: true, repo: named.repo.name, unparked: parked.length };
 }
-
-export const refreshRepo = defineOperation({
-  name: "refresh_repo",
-  description:
-    "Reads some of a repo's issues and pull requests again now, as a webhook does. With no numbers, it checks every pull request that is followed there.",
-  effect: "writes",
-  role: "admin",
-  audit: false,
-  route: { method: "POST", path: "/api/repos/:owner/:repo/refresh" },
-  input: z.object({
-    repo,
-    numbers: z.array(issueNumber, "takes a list of up to 50 numbers").max(50).default([]),
-    head_sha: text(100).optional().describe("Reads only the checks of the pull requests whose head is this commit"),
-  }),
-  async handler({ repo: name, numbers, head_sha }, { directory, reader, pulls, caller }) {
-    const named = await directory.resolve(name, caller.scopes);
-    if (!named.ok) return named;
-    const { id } = named.repo;
-    if (head_sha !== undefined) {
-      await pulls.checkCommit(id, head_sha, numbers);
-      return { ok: true };
-    }
-    await pulls.checkAll({}, ({ at }) => at?.repo_id === id && (numbers.length === 0 || numbers.includes(at.number)));
-    await inBatches(numbers, 4, (number) => reader.readAfresh(named.repo, number));
-    await pulls.adoptAll();
-    return { ok: true };
-  },
-});
