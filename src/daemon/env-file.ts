@@ -1,4 +1,5 @@
 import { parse } from "dotenv";
+import { inLf } from "../util/text-file.ts";
 
 /** One statement of an env file. A line that is not understood has no name. */
 export interface EnvStatement {
@@ -20,7 +21,7 @@ const QUOTED = /(["'`])(?:\\\1|(?!\1)[\s\S])*\1(?=[^\S\n]*(?:#|\n|$))/y;
 
 /** Values are read as dotenv reads them, but no line is passed over in silence. */
 export function* statementsIn(saved: string): Generator<EnvStatement> {
-  const text = saved.replace(/\r\n?/g, "\n");
+  const text = inLf(saved);
   let line = 0;
   let readUpTo = 0;
   for (const { 0: whole, index } of text.matchAll(/[^\n]*\n?/g)) {

@@ -2,6 +2,7 @@ import { z } from "zod";
 import { setChange } from "../sources/issue-writer.ts";
 import type { IssueFile } from "../sources/markdown/issue-file.ts";
 import { sameName } from "../util/names.ts";
+import { inLf } from "../util/text-file.ts";
 
 /** What is synced of an issue. References are ids: a number as text, or a draft's. */
 export const fieldsSchema = z.object({
@@ -54,7 +55,7 @@ export function fieldsOf({ frontMatter, exactBody }: IssueFile, folder?: Fields[
 
 /** A body without what editors and git change by themselves: its line endings, and empty lines around it. */
 export function comparableBody(body: string): string {
-  const text = body.replace(/\r\n?/g, "\n");
+  const text = inLf(body);
   let end = text.length;
   while (text[end - 1] === "\n") end--;
   return text.slice(0, end).replace(/^\n+/, "");
@@ -72,4 +73,10 @@ export function isSame(name: string, a: unknown, b: unknown): boolean {
 
 export function changedFields(before: Fields, after: Fields): FieldName[] {
   return fieldsSchema.keyof().options.filter((name) => !isSame(name, before[name], after[name]));
+}
+
+/** The id in `#7` or `owner/repo#7`, unless it is another repo's. A file can refer only to issues of its own. */
+export function ownIdIn(reference: string | undefined, repoName: string): string | undefined {
+  const [name, id] = reference?.split("#") ?? [];
+  return name === "" || sameName(name, repoName) ? id : undefined;
 }

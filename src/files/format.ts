@@ -3,10 +3,11 @@ import { editKeys } from "../sources/markdown/edit-keys.ts";
 import { IssueFileError } from "../sources/markdown/file-error.ts";
 import { splitFile } from "../sources/markdown/file-parts.ts";
 import { KEY_ORDER } from "../sources/markdown/front-matter.ts";
-import { parseIssueFile, parseYaml, valuesOf } from "../sources/markdown/issue-file.ts";
+import { parseIssueFile } from "../sources/markdown/issue-file.ts";
 import { LIST_KEYS } from "../sources/markdown/key-names.ts";
 import { aliasesIn } from "../sources/markdown/other-keys.ts";
-import { decodeText } from "../util/text-file.ts";
+import { parseYaml, valuesOf } from "../sources/markdown/parse-yaml.ts";
+import { decodeText, inLf } from "../util/text-file.ts";
 import { changedFields, comparableBody, fieldsOf } from "./fields.ts";
 import { inEndingsOf } from "./merge.ts";
 
@@ -52,5 +53,5 @@ export function formatted(bytes: Uint8Array): string {
 }
 
 function documentOf(bytes: Uint8Array): Document {
-  return parseYaml(splitFile(decodeText(bytes).text.replace(/\r\n?/g, "\n")));
+  return parseYaml(splitFile(inLf(decodeText(bytes).text)));
 }

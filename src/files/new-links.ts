@@ -7,6 +7,7 @@ import { sameName } from "../util/names.ts";
 import { parseIssueReference } from "../util/references.ts";
 import { shortestPath } from "../util/shortest-path.ts";
 import type { Fields } from "./fields.ts";
+import { ownIdIn } from "./fields.ts";
 import type { Workspace } from "./workspace.ts";
 import { highestNumber, idIn } from "./workspace.ts";
 
@@ -73,10 +74,7 @@ function dependencies({ issues }: Workspace, { repoName }: IssuesFolder): Map<st
   const open = [...issues.values()].filter(({ fields }) => fields.state === "open");
   const waitsFor = new Map<string, string[]>(open.map(({ id }) => [id, []]));
   const ownIds = (references: string[]): string[] =>
-    references.flatMap((reference) => {
-      const [repo, id = ""] = reference.split("#");
-      return repo === "" || sameName(repo, repoName) ? id : [];
-    });
+    references.flatMap((reference) => ownIdIn(reference, repoName) ?? []);
   for (const { id, fields } of open) {
     const stated = bodyLinks(fields.body);
     for (const blocker of [...fields.blocked_by, ...ownIds(stated.blockedBy)]) waitsFor.get(id)?.push(plainId(blocker));

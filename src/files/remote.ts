@@ -14,11 +14,10 @@ import type { UnfetchedState } from "../sources/markdown/unfetched.ts";
 import type { Repo } from "../types.ts";
 import { isoSeconds } from "../util/clock.ts";
 import { UserError } from "../util/errors.ts";
-import { sameName } from "../util/names.ts";
 import type { RepoScope } from "../util/repo-scope.ts";
 import { inScope } from "../util/repo-scope.ts";
 import type { Fields } from "./fields.ts";
-import { stateFields } from "./fields.ts";
+import { ownIdIn, stateFields } from "./fields.ts";
 import type { Stamp } from "./file-text.ts";
 import { Memberships } from "./projects.ts";
 
@@ -68,11 +67,7 @@ export async function openRemote(repoName: string, options: ConnectOptions, allo
 
   const projects = new Memberships(createProjects(client), repo.name);
 
-  /** A file can refer only to issues of its own repo. */
-  const ownId = (reference: string | undefined): string | undefined => {
-    const [name, id] = reference?.split("#") ?? [];
-    return name === "" || sameName(name, repo.name) ? id : undefined;
-  };
+  const ownId = (reference: string | undefined): string | undefined => ownIdIn(reference, repo.name);
 
   function toRemote({ issue, links }: IssuePayload): RemoteIssue {
     const linked = async (list: "blocked_by" | "blocking", known: string[] = []): Promise<string[]> => {

@@ -3,13 +3,12 @@ import { join } from "node:path";
 import { z } from "zod";
 import { parseIssueFile } from "../sources/markdown/issue-file.ts";
 import { subfolder } from "../sources/markdown/issues-folder.ts";
-import { readPlainFile } from "../sources/markdown/read-file.ts";
+import { readPlainFile, readPlainText } from "../sources/markdown/read-file.ts";
 import { readUnfetched, UNFETCHED_FILE, type Unfetched } from "../sources/markdown/unfetched.ts";
 import { writeWhole } from "../sources/markdown/write-file.ts";
 import { firstIssue } from "../storage/read-files.ts";
 import { UserError } from "../util/errors.ts";
 import { parseJson } from "../util/json.ts";
-import { decodeText } from "../util/text-file.ts";
 import type { Fields } from "./fields.ts";
 import { fieldsOf, fieldsSchema } from "./fields.ts";
 import type { Stamp } from "./file-text.ts";
@@ -108,7 +107,7 @@ export class SyncFiles {
   private read<T>(name: string, schema: z.ZodType<T>): T | undefined {
     const path = join(this.folder, name);
     if (!existsSync(path)) return undefined;
-    const parsed = schema.safeParse(parseJson(decodeText(readPlainFile(path, Number.POSITIVE_INFINITY).bytes).text));
+    const parsed = schema.safeParse(parseJson(readPlainText(path, Number.POSITIVE_INFINITY)));
     if (parsed.success) return parsed.data;
     throw new UserError(`${path} is damaged: ${firstIssue(parsed.error)}. Restore it, or remove it.`);
   }

@@ -33,3 +33,8 @@ function decodeAs(bytes: Uint8Array, encoding: TextEncoding, bom: boolean): Deco
 export function lineEnding(text: string): string {
   return /\r\n|\n|\r/.exec(text)?.[0] ?? "\n";
 }
+
+/** With every CRLF and lone CR as LF. */
+export function inLf(text: string): string {
+  return text.replace(/\r\n?/g, "\n");
+}

@@ -2,10 +2,9 @@ import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { z } from "zod";
 import { subfolder } from "../../sources/markdown/issues-folder.ts";
-import { readPlainFile } from "../../sources/markdown/read-file.ts";
+import { readPlainText } from "../../sources/markdown/read-file.ts";
 import { writeWhole } from "../../sources/markdown/write-file.ts";
 import { codeOf, messageOf, UserError } from "../../util/errors.ts";
-import { decodeText } from "../../util/text-file.ts";
 import { LIMITS } from "./artifact-folder.ts";
 import { type Agreement, agreementSchema } from "./decide.ts";
 
@@ -21,7 +20,7 @@ export class Agreements extends Map<string, Agreement> {
     super();
     this.path = join(subfolder(root, ".sync"), `${origin}.json`);
     try {
-      const saved = JSON.parse(decodeText(readPlainFile(this.path, LIMITS.bytes).bytes).text);
+      const saved = JSON.parse(readPlainText(this.path, LIMITS.bytes));
       for (const [key, agreed] of Object.entries(z.record(z.string(), agreementSchema).parse(saved)))
         this.set(key, agreed);
     } catch (error) {

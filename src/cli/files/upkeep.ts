@@ -8,7 +8,7 @@ import { issueIn, readWorkspace, rewrite } from "../../files/workspace.ts";
 import { withFolderLock } from "../../sources/markdown/folder-lock.ts";
 import { describeFault } from "../../sources/markdown/issue-entry.ts";
 import { isIssuesFolder, openIssuesFolder } from "../../sources/markdown/issues-folder.ts";
-import { readPlainFile } from "../../sources/markdown/read-file.ts";
+import { readPlainText } from "../../sources/markdown/read-file.ts";
 import { writeWhole } from "../../sources/markdown/write-file.ts";
 import { messageOf, UserError } from "../../util/errors.ts";
 import { git, remoteRepo } from "../../util/git.ts";
@@ -149,7 +149,7 @@ export const installMergeDriverAction = defineAction(
       throw new UserError(`${root} is not in a git repository.`);
     const path = join(root, ".gitattributes");
     const rules = [`*.md merge=${DRIVER}`, "*.comment.md merge=text"];
-    const before = existsSync(path) ? decodeText(readPlainFile(path).bytes).text : "";
+    const before = existsSync(path) ? readPlainText(path) : "";
     if (!before.includes(`merge=${DRIVER}`))
       await writeWhole(path, `${before.replace(/(?<=[^\n])$/, "\n")}${rules.join("\n")}\n`);
     return {

@@ -7,7 +7,7 @@ import { checkTemplate } from "../../runner/prompt.ts";
 import { commaItems } from "../../util/comma-list.ts";
 import { messageOf, UserError } from "../../util/errors.ts";
 import { parseRepo } from "../../util/references.ts";
-import { decodeText } from "../../util/text-file.ts";
+import { decodeText, inLf } from "../../util/text-file.ts";
 import { type CommandLine, parseCommandLine, splitAtDashes } from "../command-line.ts";
 import { didYouMean } from "../suggest.ts";
 import { MOST_SLOTS, SHORT_USAGE } from "./usage.ts";
@@ -163,7 +163,7 @@ function variableNames(lists: string[]): string[] {
 }
 
 function readTemplate(file: string): string {
-  const template = decodeText(readBounded(file)).text.replace(/\r\n?/g, "\n");
+  const template = inLf(decodeText(readBounded(file)).text);
   if (template.trim() === "") throw new UserError(`The prompt file ${file} is empty.`);
   if (template.includes("\0")) throw new UserError(`The prompt file ${file} is not text.`);
   checkTemplate(template);

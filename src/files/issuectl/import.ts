@@ -1,9 +1,10 @@
 import { yamlEntry } from "../../sources/markdown/edit-keys.ts";
 import { splitFile } from "../../sources/markdown/file-parts.ts";
 import { frontMatterSchema, KEY_ORDER } from "../../sources/markdown/front-matter.ts";
-import { parseYaml, valuesOf } from "../../sources/markdown/issue-file.ts";
+
 import type { IssuesFolder } from "../../sources/markdown/issues-folder.ts";
 import { newDraftId } from "../../sources/markdown/new-file.ts";
+import { parseYaml, valuesOf } from "../../sources/markdown/parse-yaml.ts";
 import { majorHeadings } from "../../text/prose-lines.ts";
 import { messageOf } from "../../util/errors.ts";
 import { decodeText } from "../../util/text-file.ts";

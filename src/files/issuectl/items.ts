@@ -3,10 +3,10 @@ import { basename, dirname, join } from "node:path";
 import { parseDocument, visit } from "yaml";
 import { z } from "zod";
 import { splitFrontMatter } from "../../sources/markdown/file-parts.ts";
-import { readPlainFile } from "../../sources/markdown/read-file.ts";
+import { readPlainText } from "../../sources/markdown/read-file.ts";
 import { firstIssue } from "../../storage/read-files.ts";
 import { messageOf, UserError } from "../../util/errors.ts";
-import { decodeText } from "../../util/text-file.ts";
+import { inLf } from "../../util/text-file.ts";
 import type { Outcomes } from "../job.ts";
 
 /** From `<slug>` down to `archive/YYYY/MM/<slug>`. Of two items with one slug, the higher is taken. */
@@ -120,7 +120,7 @@ function typedValues(yaml: string): Record<string, unknown> {
 }
 
 function textAt(path: string): string {
-  return decodeText(readPlainFile(path).bytes).text.replace(/\r\n?/g, "\n");
+  return inLf(readPlainText(path));
 }
 
 function causeOf(error: unknown): string {

@@ -5,8 +5,9 @@ import { decodeFile, encodeLike } from "./encoding.ts";
 import { IssueFileError } from "./file-error.ts";
 import { type FileParts, splitFile } from "./file-parts.ts";
 import { type FrontMatter, KEY_ORDER } from "./front-matter.ts";
-import { findPair, parseYaml, valuesOf } from "./issue-file.ts";
+
 import { aliasesIn } from "./other-keys.ts";
+import { findPair, parseYaml, valuesOf } from "./parse-yaml.ts";
 
 export type KeyEdits = { [Key in keyof FrontMatter]?: NonNullable<FrontMatter[Key]> | null } & {
   priority?: string;

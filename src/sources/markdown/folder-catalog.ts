@@ -2,10 +2,9 @@ import { join } from "node:path";
 import { z } from "zod";
 import { codeOf } from "../../util/errors.ts";
 import { includesName } from "../../util/names.ts";
-import { decodeText } from "../../util/text-file.ts";
 import { IssueFileError } from "./file-error.ts";
 import { subfolder } from "./issues-folder.ts";
-import { readPlainFile, withinFileLimit } from "./read-file.ts";
+import { readPlainText, withinFileLimit } from "./read-file.ts";
 import { writeWhole } from "./write-file.ts";
 
 /** The lists in `.sync/`, each with the key that names an entry. */
@@ -42,7 +41,7 @@ function namesOf(entries: Entry[], list: CatalogList): string[] {
 
 function readList(root: string, list: CatalogList): { file: Entry; entries: Entry[] } {
   try {
-    const file = record.parse(JSON.parse(decodeText(readPlainFile(pathOf(root, list)).bytes).text.trim() || "{}"));
+    const file = record.parse(JSON.parse(readPlainText(pathOf(root, list)).trim() || "{}"));
     return { file, entries: z.array(record).parse(file[list] ?? []) };
   } catch (error) {
     if (codeOf(error) === "ENOENT") return { file: {}, entries: [] };

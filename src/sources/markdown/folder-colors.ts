@@ -1,9 +1,8 @@
 import { join } from "node:path";
 import { z } from "zod";
-import { decodeText } from "../../util/text-file.ts";
 import { type LabelColors, labelColor, noteColors } from "../label-colors.ts";
 import { subfolder } from "./issues-folder.ts";
-import { readPlainFile, stampAt } from "./read-file.ts";
+import { readPlainText, stampAt } from "./read-file.ts";
 
 const labelsFile = z.object({ labels: z.array(z.object({ name: z.string(), color: labelColor }).catch({ name: "" })) });
 
@@ -16,7 +15,7 @@ export function createColorReader(root: string): () => LabelColors {
       const stamp = stampAt(path);
       if (known?.stamp === stamp) return known.colors;
       known = { stamp, colors: new Map() };
-      noteColors(known.colors, labelsFile.parse(JSON.parse(decodeText(readPlainFile(path).bytes).text)).labels);
+      noteColors(known.colors, labelsFile.parse(JSON.parse(readPlainText(path))).labels);
       return known.colors;
     } catch {
       return new Map();

@@ -1,3 +1,4 @@
+import type { Issue } from "../../types.ts";
 import type { Clock } from "../../util/clock.ts";
 import { visitAll } from "../../util/turn.ts";
 import { type FolderFile, isOpenDraft, scanFolder } from "./folder-scan.ts";
@@ -24,6 +25,10 @@ export interface FolderIndex {
   /** The numbers that have changed since the previous call. */
   takeChanged(): number[];
   problems(): string[];
+  /** The issues whose files can be read, open and closed. */
+  issues(): Issue[];
+  /** The highest number that any file has or had. */
+  highest(): number;
   /** How many open issues have no number yet. */
   drafts(): number;
 }
@@ -71,6 +76,8 @@ export function createFolderIndex(folder: IssuesFolder, clock: Clock): FolderInd
         if (number !== undefined) update(number, byNumber.get(number) ?? []);
       });
     },
+    issues: () => [...tracked.values()].flatMap(({ entry }) => entry.issue ?? []),
+    highest: () => tracked.keys().reduce((most, each) => Math.max(most, each), 0),
     drafts: () => drafts,
     takeChanged(): number[] {
       const numbers = [...changed];

@@ -3,9 +3,8 @@ import { join } from "node:path";
 import { z } from "zod";
 import { type Clock, isoTime } from "../../util/clock.ts";
 import { codeOf, UserError } from "../../util/errors.ts";
-import { decodeText } from "../../util/text-file.ts";
 import { subfolder } from "./issues-folder.ts";
-import { readPlainFile, stampAt } from "./read-file.ts";
+import { readPlainText, stampAt } from "./read-file.ts";
 
 /** An unreadable lock younger than this may be one that its owner is still writing. */
 const UNREADABLE_LOCK_MS = 10_000;
@@ -54,7 +53,7 @@ function isVoid(path: string): boolean {
 
 function holderOf(path: string): number | undefined {
   try {
-    return lockSchema.parse(JSON.parse(decodeText(readPlainFile(path).bytes).text)).pid;
+    return lockSchema.parse(JSON.parse(readPlainText(path))).pid;
   } catch {
     return undefined;
   }

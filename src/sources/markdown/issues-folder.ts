@@ -3,8 +3,7 @@ import { basename, dirname, join, resolve } from "node:path";
 import { z } from "zod";
 import { codeOf, messageOf, UserError } from "../../util/errors.ts";
 import { unaccented } from "../../util/slug.ts";
-import { decodeText } from "../../util/text-file.ts";
-import { readPlainFile } from "./read-file.ts";
+import { readPlainText } from "./read-file.ts";
 
 export interface IssuesFolder {
   root: string;
@@ -55,7 +54,7 @@ export function subfolder(root: string, name: string): string {
 function configuredRepo(root: string): string | undefined {
   const path = join(subfolder(root, ".sync"), "config.json");
   try {
-    const { repository } = configSchema.parse(JSON.parse(decodeText(readPlainFile(path).bytes).text));
+    const { repository } = configSchema.parse(JSON.parse(readPlainText(path)));
     return repository && `${repository.owner}/${repository.repo}`;
   } catch (error) {
     if (codeOf(error) === "ENOENT") return undefined;

@@ -87,7 +87,7 @@ export function createMarkdownSource({ dir, allowedRepos, clock }: MarkdownSourc
   }
 
   function issuesIn(state: Issue["state"]): Issue[] {
-    return [...index.tracked.values()].flatMap(({ entry }) => (entry.issue?.state === state ? entry.issue : []));
+    return index.issues().filter((issue) => issue.state === state);
   }
 
   function changes(): Changes {
@@ -151,10 +151,8 @@ export function createMarkdownSource({ dir, allowedRepos, clock }: MarkdownSourc
 
     async readState(name, number) {
       const read = sameName(name, repoName) ? await readIssue(own, number) : undefined;
-      if (read?.kind === "not_found" && !index.tracked.has(number)) {
-        const highest = index.tracked.keys().reduce((most, each) => Math.max(most, each), 0);
-        return unfetchedState(folder, number, highest);
-      }
+      if (read?.kind === "not_found" && !index.tracked.has(number))
+        return unfetchedState(folder, number, index.highest());
       if (read?.kind !== "issue") return "unreadable";
       return read.issue.state === "closed" && wasDropped(read.issue) ? "dropped" : read.issue.state;
     },

@@ -86,7 +86,7 @@ function ifChanged(names: string[], change: SetChange | undefined): string[] | u
 
 export function createMarkdownWriter(served: ServedFolder): IssueWriter {
   const { folder, index, clock, afterLook, asRead } = served;
-  const issues = (): Issue[] => [...index.tracked.values()].flatMap(({ entry }) => entry.issue ?? []);
+
   const add = (path: string, text: string): Promise<void> =>
     locked(
       served,
@@ -133,10 +133,10 @@ export function createMarkdownWriter(served: ServedFolder): IssueWriter {
   return {
     createIssue: (repo, { body, ...keys }, { marker }) =>
       afterLook(repo, undefined, async () => {
-        const earlier = issues().find((issue) => hasMarker(issue.body, marker));
+        const earlier = index.issues().find((issue) => hasMarker(issue.body, marker));
         if (earlier) return earlier;
         const isDraft = isWorkingCopy();
-        const number = index.tracked.keys().reduce((most, each) => Math.max(most, each), 0) + 1;
+        const number = index.highest() + 1;
         // A draft's id follows from the marker, so another try writes the same file.
         const id = isDraft ? `T${Bun.SHA256.hash(marker, "hex").slice(0, 8)}` : number;
         const fields = {
@@ -199,7 +199,7 @@ export function createMarkdownWriter(served: ServedFolder): IssueWriter {
     // A label or a milestone exists by being used, or by being listed in `.sync/`.
     listLabels: (repo) =>
       afterLook(repo, undefined, () => [
-        ...new Set([...issues().flatMap(({ labels }) => labels), ...namesIn(folder.root, "labels")]),
+        ...new Set([...index.issues().flatMap(({ labels }) => labels), ...namesIn(folder.root, "labels")]),
       ]),
     createLabel: async (_, name, look) => look && addListed("labels", name, { ...look }),
     createMilestone: (_, { title, ...fields }) => addListed("milestones", title, { ...fields, state: "open" }),

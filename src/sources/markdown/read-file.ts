@@ -1,4 +1,5 @@
 import { closeSync, constants, lstatSync, openSync, readFileSync, type Stats } from "node:fs";
+import { decodeText } from "../../util/text-file.ts";
 import { IssueFileError } from "./file-error.ts";
 
 export const MAX_FILE_BYTES = 1024 * 1024;
@@ -20,6 +21,11 @@ export function readPlainFile(path: string, limit = MAX_FILE_BYTES): FileContent
   } finally {
     closeSync(descriptor);
   }
+}
+
+/** The same file's text, in whichever encoding it was saved. */
+export function readPlainText(path: string, limit?: number): string {
+  return decodeText(readPlainFile(path, limit).bytes).text;
 }
 
 /** Throws unless a file with these bytes could be read again. */

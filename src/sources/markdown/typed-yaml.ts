@@ -5,6 +5,11 @@ import { isYaml, quoted } from "./yaml-text.ts";
 const KEY_LINE = /^(\s*)([\p{L}_][\p{L}\p{N}_ -]{0,60}?)([ \t]{0,20}[:：]\s*)(.*)$/su;
 const BULLET = /^(\s*)(-(?=\s|$|[\p{L}#@])|[*+•](?=\s))(\s*)(.*)$/su;
 const SAYS_NOTHING = /^\s*(#|$)/;
+/** To YAML, a glob that starts with a star names an anchor, and `#4` starts a comment. */
+const MISREAD_ITEMS = new Map([
+  ["files", /(^|[\s[,])\*[*./]/],
+  ["related", /(^|[\s[,])#\d/],
+]);
 
 /** A key at the top level, and the lines up to the next one. */
 interface Entry {
@@ -70,14 +75,9 @@ function mend(entry: Entry, margin: number, yaml: string): Entry {
   // Under another name, a list may be a structure of the user's own.
   const isOwn = aliasOf(entry.key) !== undefined && /[{]|\w:\s/.test(value + entry.below.join("\n")) && reads(entry);
 
-  // To YAML, a glob that starts with a star names an anchor.
-  if (entry.key.toLowerCase() === "files" && /(^|[\s[,])\*[*./]/.test([value, ...entry.below].join("\n"))) {
-    if (isAlone) return withValue(inlineList("files", value, yaml));
-    if (SAYS_NOTHING.test(value)) return mendBullets(entry, (item) => textValue(item, yaml));
-  }
-  // And `#4` starts a comment.
-  if (entry.key.toLowerCase() === "related" && /(^|[\s[,])#\d/.test([value, ...entry.below].join("\n"))) {
-    if (isAlone) return withValue(inlineList("related", value, yaml));
+  const name = entry.key.toLowerCase();
+  if (MISREAD_ITEMS.get(name)?.test([value, ...entry.below].join("\n"))) {
+    if (isAlone) return withValue(inlineList(name, value, yaml));
     if (SAYS_NOTHING.test(value)) return mendBullets(entry, (item) => textValue(item, yaml));
   }
   if (key !== undefined && LIST_KEYS.some((list) => list === key) && !isOwn) {

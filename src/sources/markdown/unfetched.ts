@@ -2,9 +2,8 @@ import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { z } from "zod";
 import { parseJson } from "../../util/json.ts";
-import { decodeText } from "../../util/text-file.ts";
 import type { IssuesFolder } from "./issues-folder.ts";
-import { readPlainFile } from "./read-file.ts";
+import { readPlainText } from "./read-file.ts";
 
 export const UNFETCHED_FILE = "unfetched.json";
 
@@ -39,7 +38,7 @@ export function unfetchedState({ root, tied }: IssuesFolder, number: number, hig
 
 function readSyncFile<T>(root: string, name: string, schema: z.ZodType<T>): T | undefined {
   try {
-    return schema.safeParse(parseJson(decodeText(readPlainFile(join(root, ".sync", name)).bytes).text)).data;
+    return schema.safeParse(parseJson(readPlainText(join(root, ".sync", name)))).data;
   } catch {
     return undefined;
   }
