@@ -5,6 +5,7 @@ import { type Board, boardShape } from "../operations/overview/shapes.ts";
 import { BRISK, CALM, useResource } from "./api/resource.ts";
 import { session } from "./api/session.ts";
 import { Detail } from "./detail/detail.tsx";
+import { Alert } from "./parts/alert.tsx";
 import { Filters } from "./parts/filters.tsx";
 import { Header } from "./parts/header.tsx";
 import { SearchNotes } from "./parts/matches.tsx";
@@ -64,9 +65,9 @@ function Workspace(): JSX.Element {
         <h1 class="unseen">{view.title}</h1>
         <Filters board={board} showsCards={showsCards} />
         {error && (
-          <p class="notice bad" role="alert">
+          <Alert>
             {error} {board && "This is the board as it last was."}
-          </p>
+          </Alert>
         )}
         {board?.simulated && (
           <p class="notice" role="note">

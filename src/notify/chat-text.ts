@@ -1,4 +1,5 @@
 import tlds from "tlds";
+import { twinOf } from "../text/inert-text.ts";
 import { printable } from "../util/printable.ts";
 
 /** What Slack, Mattermost or Discord would act on where it stands. Elsewhere a sign stays, so that a path can be copied. */
@@ -22,7 +23,7 @@ const ENDING = /(?<=.)[.。．｡](xn--|[a-z]+(?![a-z\d]|\.[a-z\d])|[^\P{L}a-z]+
 const TOP_LEVEL_DOMAINS = new Set([...tlds, "xn--"]);
 /** Top-level domains too, but at the end of a path they name a file. */
 const FILE_ENDINGS = new Set("ac am cc java md mk ml mm mo pl pm properties ps py rs sh so tf zip".split(" "));
-const TO_FULL_WIDTH = 0xfee0;
+
 const ONE_DOT_LEADER = "\u2024";
 
 /**
@@ -34,10 +35,6 @@ export function chatText(text: string): string {
   if (line.includes("](")) line = line.replace(/[[\]]/g, twinOf);
   if (line.includes("<")) line = line.replace(/\||(?<=<@)&/g, twinOf);
   return line.replace(ACTIVE_SIGN, twinOf).replaceAll("`", "'");
-}
-
-function twinOf(sign: string): string {
-  return String.fromCharCode(sign.charCodeAt(0) + TO_FULL_WIDTH);
 }
 
 /** A bare host name is linked too, if it starts with `www.` or ends in a top-level domain. */

@@ -1,4 +1,5 @@
 import { readable } from "../operations/needs/gather.ts";
+import { NEED_TITLES } from "../operations/needs/kinds.ts";
 import type { Need } from "../operations/needs/shapes.ts";
 import { shortened } from "../util/cut-text.ts";
 import { chatText } from "./chat-text.ts";
@@ -12,18 +13,6 @@ const TITLE_CHARS = 80;
 const WHY_CHARS = 200;
 const PLAIN_ADDRESS = /^https?:\/\/[\w.:/-]{1,300}$/;
 const PULL_PATH = /^\/[\w-]+\/[\w.-]+\/pull\/\d+$/;
-
-const HEADINGS: Record<Need["kind"], string> = {
-  runner_paused: "Runner paused",
-  needs_human: "Needs a human",
-  abandoned: "Abandoned",
-  stale: "Stale",
-  parked: "Parked",
-  already_done: "Already done",
-  merged: "Merged",
-  phase_review: "To approve",
-  review: "To review",
-};
 
 export interface Message {
   text: string;
@@ -52,7 +41,7 @@ function lineFor(need: Need): string {
   const name = chatText(issue_number === undefined ? repo : `${repo}#${issue_number}`);
   const address = pullAddress(need) ?? need.issue_url ?? "";
   const subject = PLAIN_ADDRESS.test(address) ? `<${address}|${name}>` : name;
-  return `• ${HEADINGS[kind]}: ${subject} “${brief(title ?? agent_id, TITLE_CHARS)}”. ${brief(why, WHY_CHARS)}`;
+  return `• ${NEED_TITLES[kind]}: ${subject} “${brief(title ?? agent_id, TITLE_CHARS)}”. ${brief(why, WHY_CHARS)}`;
 }
 
 /** An agent may report any address, so only a followed pull request on the issue's own site is linked. */

@@ -21,5 +21,10 @@ const TO_FULL_WIDTH = 0xfee0;
  * and an invisible character would be hidden text. It is never longer than it was.
  */
 export function inertText(text: string): string {
-  return visiblePlainText(text).replace(ACTIVE_SIGN, (sign) => String.fromCharCode(sign.charCodeAt(0) + TO_FULL_WIDTH));
+  return visiblePlainText(text).replace(ACTIVE_SIGN, twinOf);
+}
+
+/** The full-width form of an ASCII sign. */
+export function twinOf(sign: string): string {
+  return String.fromCharCode(sign.charCodeAt(0) + TO_FULL_WIDTH);
 }

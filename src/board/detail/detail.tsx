@@ -5,6 +5,7 @@ import { parseIssueReference } from "../../util/references.ts";
 import { BRISK, CALM, useResource } from "../api/resource.ts";
 import { detailsShape } from "../api/shapes.ts";
 import { safeAddress } from "../format.ts";
+import { Alert } from "../parts/alert.tsx";
 import { Outward } from "../parts/link.tsx";
 import { Title } from "../parts/title.tsx";
 import { go } from "../route.ts";
@@ -66,11 +67,7 @@ function Content({ path, isAdmin }: { path: string; isAdmin: boolean }): JSX.Ele
       </h2>
       <Facts card={card} issue={issue} why={timeline.data?.why} />
       {card && <Actions key={card.claim?.claim_id} card={card} isAdmin={isAdmin} />}
-      {error && (
-        <p class="notice bad" role="alert">
-          {error}
-        </p>
-      )}
+      {error && <Alert>{error}</Alert>}
       {relations && <RelationLists relations={relations} repo={card?.repo ?? ""} />}
       {timeline.data && timeline.data.claims.length > 0 && <ClaimTimeline timeline={timeline.data} />}
       {details.data ? <Thread details={details.data} /> : card && !error && <p class="nothing">Loading…</p>}

@@ -5,6 +5,7 @@ import { count } from "../format.ts";
 import { VIEWS } from "../route.ts";
 import { Toolbar } from "../steer/toolbar.tsx";
 import { Link } from "./link.tsx";
+import { totalsOf } from "./matches.tsx";
 
 export function Brand(): JSX.Element {
   return (
@@ -16,7 +17,7 @@ export function Brand(): JSX.Element {
 }
 
 export function Header({ current, board, needs }: { current?: string; board?: Board; needs: number }): JSX.Element {
-  const notReady = Object.values(board?.reasons ?? {}).reduce((sum, total) => sum + total, 0);
+  const notReady = board ? totalsOf(board).notReady : 0;
   return (
     <header class="top">
       <Brand />

@@ -3,9 +3,13 @@ import type { Board } from "../../operations/overview/shapes.ts";
 import { parseIssueReference } from "../../util/references.ts";
 import { count } from "../format.ts";
 import { isFiltered, route } from "../route.ts";
+import { Alert } from "./alert.tsx";
 import { Link } from "./link.tsx";
 
-function totalsOf({ columns: { not_ready: _, ...columns }, reasons }: Board): { onBoard: number; notReady: number } {
+export function totalsOf({ columns: { not_ready: _, ...columns }, reasons }: Board): {
+  onBoard: number;
+  notReady: number;
+} {
   return {
     onBoard: Object.values(columns).reduce((sum, { total }) => sum + total, 0),
     notReady: Object.values(reasons).reduce((sum, total) => sum + total, 0),
@@ -22,11 +26,7 @@ export function noMatchIn(board: Board): string {
 export function SearchNotes({ board, view }: { board: Board; view?: string }): JSX.Element {
   return (
     <>
-      {board.query_problem && (
-        <p class="notice bad" role="alert">
-          Search: {board.query_problem}. Its words were looked for as typed.
-        </p>
-      )}
+      {board.query_problem && <Alert>Search: {board.query_problem}. Its words were looked for as typed.</Alert>}
       {board.query_doubt && (
         <p class="notice warn" role="status">
           {board.query_doubt}

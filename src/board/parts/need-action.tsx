@@ -5,6 +5,7 @@ import { changed } from "../api/live.ts";
 import { type Answer, anyReply, request } from "../api/request.ts";
 import { safeAddress } from "../format.ts";
 import { Verdict } from "../steer/verdict.tsx";
+import { Alert } from "./alert.tsx";
 import { Link, Outward } from "./link.tsx";
 
 interface Deed {
@@ -84,11 +85,7 @@ function Buttons({ need, deed }: { need: Need; deed: Deed }): JSX.Element {
           </button>
         )}
       </div>
-      {error && (
-        <p class="notice bad" role="alert">
-          {error}
-        </p>
-      )}
+      {error && <Alert>{error}</Alert>}
     </>
   );
 }

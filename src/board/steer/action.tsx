@@ -3,6 +3,7 @@ import { useRef, useState } from "preact/hooks";
 import * as z from "zod/mini";
 import { changed } from "../api/live.ts";
 import { type Answer, type Options, request } from "../api/request.ts";
+import { Alert } from "../parts/alert.tsx";
 
 const text = z.optional(z.string());
 const doneShape = z.object({ issue: text, priority: text, warnings: z.optional(z.array(z.string())) });
@@ -36,11 +37,7 @@ export function useAction(): Action {
 /** The refusal, or the warnings that came with a success. */
 export function Outcome({ action: { answer } }: { action: Action }): JSX.Element | null {
   if (answer?.ok === false) {
-    return (
-      <p class="notice bad" role="alert">
-        {answer.message}
-      </p>
-    );
+    return <Alert>{answer.message}</Alert>;
   }
   const warnings = answer?.data.warnings;
   return warnings ? (

@@ -1,5 +1,6 @@
 import type { JSX } from "preact";
 import { useRef, useState } from "preact/hooks";
+import { Alert } from "../parts/alert.tsx";
 import { go, route } from "../route.ts";
 import { Outcome, useAction } from "./action.tsx";
 import { Modal } from "./modal.tsx";
@@ -75,10 +76,10 @@ export function NewIssue({ repos, close }: { repos: string[]; close(): void }): 
           <PriorityPicker current={priority} pick={(picked) => setPriority(picked === priority ? undefined : picked)} />
         </div>
         {isDuplicate ? (
-          <p class="notice bad" role="alert">
+          <Alert>
             An open issue has nearly that title:{" "}
             {answer.candidates?.map(({ issue, title }) => `${issue} ${title}`).join("; ")}
-          </p>
+          </Alert>
         ) : (
           <Outcome action={action} />
         )}

@@ -1,5 +1,6 @@
 import type { JSX } from "preact";
 import { useContext } from "preact/hooks";
+import { NEED_TITLES } from "../../operations/needs/kinds.ts";
 import type { Need, Needs } from "../../operations/needs/shapes.ts";
 import type { Resource } from "../api/resource.ts";
 import { count, roughly, secondsBetween } from "../format.ts";
@@ -10,16 +11,16 @@ import { NeedAction } from "../parts/need-action.tsx";
 import { Age, Now } from "../parts/time.tsx";
 import { Title } from "../parts/title.tsx";
 
-const KINDS: Record<Need["kind"], { name: string; tone: string }> = {
-  runner_paused: { name: "Runner paused", tone: "bad" },
-  needs_human: { name: "Needs a human", tone: "parked" },
-  abandoned: { name: "Abandoned", tone: "warn" },
-  stale: { name: "Stale", tone: "warn" },
-  parked: { name: "Parked", tone: "parked" },
-  already_done: { name: "Already done", tone: "parked" },
-  merged: { name: "Merged", tone: "good" },
-  phase_review: { name: "To approve", tone: "accent" },
-  review: { name: "To review", tone: "accent" },
+const TONES: Record<Need["kind"], string> = {
+  runner_paused: "bad",
+  needs_human: "parked",
+  abandoned: "warn",
+  stale: "warn",
+  parked: "parked",
+  already_done: "parked",
+  merged: "good",
+  phase_review: "accent",
+  review: "accent",
 };
 
 export function NeedsView({ needs, showMore }: { needs: Resource<Needs>; showMore?: () => void }): JSX.Element {
@@ -50,7 +51,7 @@ function Row({ need }: { need: Need }): JSX.Element {
   return (
     <article class="need" aria-label={issue ? nameOf(issue) : need.agent_id}>
       <span class="kind">
-        <span class={`badge ${KINDS[kind].tone}`}>{KINDS[kind].name}</span>
+        <span class={`badge ${TONES[kind]}`}>{NEED_TITLES[kind]}</span>
       </span>
       <div class="about">
         {issue ? (

@@ -2,6 +2,7 @@ import type { JSX } from "preact";
 import { useEffect, useRef, useState } from "preact/hooks";
 import { anyReply, request } from "../api/request.ts";
 import { signIn } from "../api/session.ts";
+import { Alert } from "../parts/alert.tsx";
 import { Brand } from "../parts/header.tsx";
 
 /** What a header can carry. */
@@ -42,11 +43,7 @@ export function SignIn(): JSX.Element {
           <input type="checkbox" checked={remember} onChange={() => setRemember(!remember)} />
           Remember it on this device
         </label>
-        {error && (
-          <p class="notice bad" role="alert">
-            {error}
-          </p>
-        )}
+        {error && <Alert>{error}</Alert>}
         <button type="submit" class="primary">
           Sign in
         </button>
