@@ -1,6 +1,6 @@
+import { shellWord } from "../util/shell-word.ts";
 import { type Row, SHORT_ID_LENGTH } from "./layout/values.ts";
 import type { Terminal } from "./output.ts";
-import { shellWord } from "./shell-word.ts";
 
 /** The command that takes a need's action. A review has none. */
 export function commandFor(need: Row, terminal: Terminal | undefined): string | undefined {

@@ -11,7 +11,7 @@ export function foldPaths(files: string[], most: number): string[] {
   for (const path of paths) {
     let entry = path;
     for (let folder = folderOf(entry); folder; entry = folder, folder = folderOf(folder)) {
-      entries.set(folder, (entries.get(folder) ?? new Set<string>()).add(entry));
+      entries.getOrInsert(folder, new Set()).add(entry);
     }
   }
   const fold = (entry: string): void => {

@@ -16,9 +16,7 @@ export function originOf(state: State): string {
     .keys(artifactsTable)
     .flatMap((key) => (state.row(artifactsTable, key) ?? []).map((each) => textKey(key, each) + each.updated_at));
   if (inherited.length > 0) return Bun.randomUUIDv5(JSON.stringify(inherited.sort()), "oid");
-  const fresh = unstored.get(state) ?? crypto.randomUUID();
-  unstored.set(state, fresh);
-  return fresh;
+  return unstored.getOrInsertComputed(state, () => crypto.randomUUID());
 }
 
 /** Goes into every commit that changes an artifact, so that the origin stays what reads have said. */

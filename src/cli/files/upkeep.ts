@@ -16,6 +16,7 @@ import { sameName } from "../../util/names.ts";
 import { printable } from "../../util/printable.ts";
 import { parseRepo } from "../../util/references.ts";
 import { inScope } from "../../util/repo-scope.ts";
+import { shellQuoted } from "../../util/shell-word.ts";
 import { decodeText } from "../../util/text-file.ts";
 import { launchCommand } from "../setup/this-machine.ts";
 import { defineAction, folderOf, namedIds, noOutcomes, projectRoot, reportOf, sharedFolder } from "./action.ts";
@@ -143,7 +144,7 @@ export const installMergeDriverAction = defineAction(
   {},
   async (invocation) => {
     const { root } = folderOf(invocation);
-    const quoted = (word: string): string => `'${word.replaceAll("'", "'\\''").replaceAll("%", "%%")}'`;
+    const quoted = (word: string): string => shellQuoted(word).replaceAll("%", "%%");
     const command = `${launchCommand().map(quoted).join(" ")} files merge-driver %O %A %B %P`;
     if (git(root, "config", "--local", `merge.${DRIVER}.driver`, command) === undefined)
       throw new UserError(`${root} is not in a git repository.`);

@@ -5,6 +5,7 @@ import type { Clock } from "../../util/clock.ts";
 import { messageOf, UserError } from "../../util/errors.ts";
 import { parseJson } from "../../util/json.ts";
 import { printable } from "../../util/printable.ts";
+import { shellQuoted } from "../../util/shell-word.ts";
 import type { RunOptions } from "../options.ts";
 import type { Agent, Launch, Turn, TurnResult } from "./agent.ts";
 import { claude } from "./claude.ts";
@@ -46,7 +47,7 @@ export function createAgent(choice: RunOptions["agent"], options: AgentOptions):
 }
 
 function quoted(arg: string): string {
-  return /^[\w@%+=:,./-]+$/.test(arg) ? arg : `'${arg.replaceAll("'", "'\\''")}'`;
+  return /^[\w@%+=:,./-]+$/.test(arg) ? arg : shellQuoted(arg);
 }
 
 function remarkOn(exit: Exit): string | undefined {

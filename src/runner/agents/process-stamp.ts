@@ -13,17 +13,6 @@ function read({ pid, started }: ProcessStamp): { born: number; mark?: string } |
   return Number.isInteger(pid) && pid > 0 && boot === processTable.boot() ? { born: Number(born), mark } : undefined;
 }
 
-/** Undefined if no such process is alive. */
-export function stampOf(pid: number): ProcessStamp | undefined {
-  const row = processTable.one(pid);
-  return row && stampFor(pid, row.born);
-}
-
-export function isAlive(stamp: ProcessStamp): boolean {
-  const recorded = read(stamp);
-  return recorded !== undefined && processTable.one(stamp.pid)?.born === recorded.born;
-}
-
 /** Ends what an earlier run left behind, even if the recorded process has died and only its children live. */
 export async function endRecorded(stamp: ProcessStamp): Promise<void> {
   const recorded = read(stamp);

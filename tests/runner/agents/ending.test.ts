@@ -1,7 +1,7 @@
 import { expect, test } from "bun:test";
 import { writeFileSync } from "node:fs";
-import { endRecorded, isAlive, stampFor, stampOf } from "../../../src/runner/agents/process-stamp.ts";
-import { psTable } from "../../../src/runner/agents/process-table.ts";
+import { endRecorded, stampFor } from "../../../src/runner/agents/process-stamp.ts";
+import { processTable, psTable } from "../../../src/runner/agents/process-table.ts";
 import { until } from "../../support/api.ts";
 import { onCleanup } from "../../support/cleanup.ts";
 import { bench, STALL_MS, shell } from "./turns.ts";
@@ -10,6 +10,14 @@ import { bench, STALL_MS, shell } from "./turns.ts";
 const CHILDREN = `sleep 300 & echo $! >pids; env -i sleep 300 & echo $! >>pids
   "${process.execPath}" -e 'const c = Bun.spawn(["sleep", "300"], { detached: true }); c.unref(); console.log(c.pid)' >>pids
   echo ready`;
+
+function stampOf(pid: number) {
+  const row = processTable.one(pid);
+  return row && stampFor(pid, row.born);
+}
+
+/** A launch's stamp has its mark after the boot and the birth. */
+const isAlive = ({ pid, started }) => started.split("/", 2).join("/") === stampOf(pid)?.started;
 
 const living = (pids: string) =>
   pids
