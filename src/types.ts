@@ -12,7 +12,6 @@ export type Repo = z.infer<typeof repoSchema>;
 const commitSchema = z.object({ hash: z.string(), summary: z.string() });
 export type Commit = z.infer<typeof commitSchema>;
 
-/** An issue as every source reports it. Its text is the source's own, uncleaned. */
 /** An issue's item on the Project `acme/7`, with the values of its Status, Priority and Size fields. */
 const cardSchema = z.object({
   project: z.string(),
@@ -23,6 +22,7 @@ const cardSchema = z.object({
 });
 export type Card = z.infer<typeof cardSchema>;
 
+/** An issue as every source reports it. Its text is the source's own, uncleaned. */
 export const issueSchema = z.object({
   number: z.number(),
   title: z.string(),

@@ -23,7 +23,7 @@ export const LINKS = ["local", "remote", "stream", "session"] as const;
 export type Link = (typeof LINKS)[number];
 
 /** What `issuecommand run` has reported of its agent. The figures are totals for the claim. */
-export const runReportSchema = z.object({
+const runReportSchema = z.object({
   branch: z.string().optional(),
   activity: z.string().optional(),
   input_tokens: z.number().optional(),

@@ -24,7 +24,7 @@ export interface ClaimEvent {
   because?: string;
 }
 
-export const REPLAYABLE_EVENTS = 10_000;
+const REPLAYABLE_EVENTS = 10_000;
 
 /** The one stream of stored changes, which feeds SSE and the log. It remembers the latest for readers who reconnect. */
 export class EventStream extends Signal<[ClaimEvent]> {

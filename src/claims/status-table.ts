@@ -11,7 +11,7 @@ const FOLLOWERS: Record<ClaimStatus, ClaimStatus[]> = {
 };
 
 /** Past this, the oldest entries after the first make room, so that a chatty agent cannot grow a claim for ever. */
-export const MAX_HISTORY_ENTRIES = 100;
+const MAX_HISTORY_ENTRIES = 100;
 
 /** What a caller may set on an active claim. Its present status is a heartbeat. */
 export function allowedStatuses(claim: Claim): ClaimStatus[] {

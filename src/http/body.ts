@@ -4,7 +4,7 @@ import { type Outcome, type Refusal, refuse } from "../util/refusal.ts";
 import { decodeText } from "../util/text-file.ts";
 import { passageOf } from "./relay.ts";
 
-export const MAX_BODY_BYTES = 1024 * 1024;
+const MAX_BODY_BYTES = 1024 * 1024;
 
 export async function readBody(request: Request): Promise<Outcome<{ bytes: Uint8Array }>> {
   const read = passageOf(request)?.body;

@@ -12,7 +12,7 @@ import { offeredKey } from "./auth.ts";
 import type { HttpEnv } from "./http-env.ts";
 import { frame, Watcher } from "./watcher.ts";
 
-export const MAX_STREAMS = 2_000;
+const MAX_STREAMS = 2_000;
 /** Often enough for any proxy's idle timeout. */
 const KEEP_ALIVE_MS = 10_000;
 const KEEP_ALIVE = Buffer.from(": keep-alive\n\n");

@@ -7,7 +7,7 @@ import { refuse } from "../util/refusal.ts";
 import { readMessage } from "./json-rpc.ts";
 import { resultOf } from "./tools.ts";
 
-export const MAX_LINE_BYTES = 1024 * 1024;
+const MAX_LINE_BYTES = 1024 * 1024;
 /** Of a line that is too long, this much of each end is kept, to find its id in. */
 const END_BYTES = 512;
 const ID = String.raw`"id"\s*:\s*(-?\d+|"[^"\\]*")`;

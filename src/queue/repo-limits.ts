@@ -4,23 +4,7 @@ import type { State } from "../claims/state.ts";
 import { waitingForReview } from "../lifecycle/turn.ts";
 import { type Fullness, LIMIT_OF } from "../types.ts";
 import { Signal } from "../util/signal.ts";
-
-/** Counts distinct names, each of which may be held more than once. */
-class Tally {
-  private readonly holds = new Map<string, number>();
-
-  get size(): number {
-    return this.holds.size;
-  }
-
-  change(names: string[], step: number): void {
-    for (const name of names) {
-      const holds = (this.holds.get(name) ?? 0) + step;
-      if (holds > 0) this.holds.set(name, holds);
-      else this.holds.delete(name);
-    }
-  }
-}
+import { Tally } from "../util/tally.ts";
 
 /** One repo's issues that are claimed or being granted, and its pull requests that wait. */
 type Load = Record<Fullness, Tally>;
@@ -55,8 +39,8 @@ export class RepoLimits {
   /** Counts the issue as claimed from this very call until `grant` is over, so concurrent callers cannot overshoot. */
   whileGranting<T>(repoId: string, key: string, grant: () => Promise<T>): Promise<T> {
     if (!this.isOn) return grant();
-    this.change(repoId, (load) => load.repo_full.change([key], 1));
-    return grant().finally(() => this.change(repoId, (load) => load.repo_full.change([key], -1)));
+    this.change(repoId, (load) => load.repo_full.change(key, 1));
+    return grant().finally(() => this.change(repoId, (load) => load.repo_full.change(key, -1)));
   }
 
   /** Goes by the issue's active claim, since one commit may end a claim and begin another. */
@@ -67,9 +51,9 @@ export class RepoLimits {
     if (after) this.counted.set(key, after);
     else this.counted.delete(key);
     this.change(changed.internal.repo_id, (load) => {
-      load.repo_full.change([key], (after ? 1 : 0) - (before ? 1 : 0));
-      load.review_full.change(before ?? [], -1);
-      load.review_full.change(after ?? [], 1);
+      load.repo_full.change(key, (after ? 1 : 0) - (before ? 1 : 0));
+      for (const name of before ?? []) load.review_full.change(name, -1);
+      for (const name of after ?? []) load.review_full.change(name, 1);
     });
   }
 

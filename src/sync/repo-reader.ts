@@ -7,6 +7,7 @@ import { type Issue, issueKey } from "../types.ts";
 import { breathe, type Clock } from "../util/clock.ts";
 import { discard } from "../util/garbage.ts";
 import { SharedWork } from "../util/shared-work.ts";
+import { Tally } from "../util/tally.ts";
 import { visitAll } from "../util/turn.ts";
 import type { AuthorReader } from "./author-reader.ts";
 import type { BlockerReader } from "./blocker-reader.ts";
@@ -20,7 +21,7 @@ export class RepoReader {
   private readonly reads = new SharedWork<IssueRead>();
   /** The issues that were kept out of the mirror, until it is known that they are no claimed issue's double. */
   private readonly doubted = new WeakMap<MirrorRepo, Set<number>>();
-  private readonly underWay = new Map<string, number>();
+  private readonly underWay = new Tally();
 
   constructor(
     private readonly source: IssueSource,
@@ -133,7 +134,7 @@ export class RepoReader {
 
   /** While this holds, the source's checkpoint may be ahead of the mirror. */
   isReading(repo: MirrorRepo): boolean {
-    return (this.underWay.get(repo.id) ?? 0) > 0;
+    return this.underWay.has(repo.id);
   }
 
   /** Whether an issue is being kept out of the mirror, which the next poll reads again. */
@@ -217,11 +218,11 @@ export class RepoReader {
   }
 
   private async tracked<T>({ id }: MirrorRepo, read: () => Promise<T>): Promise<T> {
-    this.underWay.set(id, (this.underWay.get(id) ?? 0) + 1);
+    this.underWay.change(id, 1);
     try {
       return await read();
     } finally {
-      this.underWay.set(id, (this.underWay.get(id) ?? 1) - 1);
+      this.underWay.change(id, -1);
     }
   }
 }

@@ -11,6 +11,7 @@ import { type IssueSource, isPassing, type LabelWrite, SourceError } from "../so
 import { splitIssueKey } from "../types.ts";
 import type { Clock } from "../util/clock.ts";
 import { messageOf } from "../util/errors.ts";
+import { ownerOf } from "../util/repo-scope.ts";
 import type { CardMover } from "./card-mover.ts";
 import type { Observer } from "./observer.ts";
 import { type StatusParts, showStatus } from "./status-labels.ts";
@@ -137,7 +138,7 @@ export class Outbox {
     const { source, mirror, clock, logger } = this.parts;
     const { repoId, number } = splitIssueKey(job.write.issue);
     const repo = mirror.repos.get(repoId);
-    const owner = repo?.name.split("/")[0];
+    const owner = repo && ownerOf(repo.name);
     try {
       if (!repo) throw new Error("Its repo is not being served.");
       // A try begins with reads, which a long queue would otherwise spend each time that there is room for one write.

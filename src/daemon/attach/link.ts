@@ -12,7 +12,7 @@ export interface LinkTarget {
   key?: string;
 }
 
-export function headersFor({ key }: LinkTarget): Record<string, string> {
+function headersFor({ key }: LinkTarget): Record<string, string> {
   return key === undefined ? {} : { authorization: `Bearer ${key}` };
 }
 

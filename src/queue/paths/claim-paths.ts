@@ -6,6 +6,7 @@ import type { State } from "../../claims/state.ts";
 import { isOutsider, issueKey, splitIssueKey } from "../../types.ts";
 import { Groups } from "../../util/groups.ts";
 import { Signal } from "../../util/signal.ts";
+import { Tally } from "../../util/tally.ts";
 import type { Mirror } from "../mirror.ts";
 import { ExclusivePaths } from "./exclusive.ts";
 import { Footprints } from "./footprints.ts";
@@ -20,7 +21,7 @@ export class ClaimPaths {
   /** The keys of the table's rows, by claim id. */
   private readonly rows = new Groups();
   /** By issue key: how many grants are being stored. */
-  private readonly granting = new Map<string, number>();
+  private readonly granting = new Tally();
   /** Claimed under an earlier host, which has told of what they declare, and not yet in this one's mirror. */
   private readonly unread: Set<string>;
 
@@ -54,14 +55,12 @@ export class ClaimPaths {
 
   /** An issue's declared paths are in use from before its grant is stored, so that concurrent callers go around them. */
   async whileGranting<T>(key: string, grant: () => Promise<T>): Promise<T> {
-    this.granting.set(key, (this.granting.get(key) ?? 0) + 1);
+    this.granting.change(key, 1);
     if (!this.state.claimOn(key)) this.refresh(key);
     try {
       return await grant();
     } finally {
-      const others = (this.granting.get(key) ?? 1) - 1;
-      if (others > 0) this.granting.set(key, others);
-      else this.granting.delete(key);
+      this.granting.change(key, -1);
       if (!this.state.claimOn(key)) this.refresh(key);
     }
   }
