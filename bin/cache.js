@@ -10,19 +10,21 @@ const OTHERS_WRITE = 0o022;
 const OTHERS_ANYTHING = 0o077;
 const STICKY = 0o1000;
 
-/** The `program` to run, or a way to `build` one for later starts, or neither where no cache can be trusted. */
+/**
+ * The cached `program`, which may be let run only if `isFresh()`, and a way to `build` one for later starts.
+ * Undefined where no cache can be trusted.
+ */
 exports.openCache = function openCache(root, bun) {
   try {
     // BUN_BE_BUN turns any executable that Bun compiled into Bun itself.
     const { NODE_DISABLE_COMPILE_CACHE: isOff, BUN_BE_BUN: isBunItself } = process.env;
-    if (isOff || isBunItself || !process.getuid || !isAbsolute(bun)) return {};
+    if (isOff || isBunItself || !process.getuid || !isAbsolute(bun)) return undefined;
     const folder = privateFolder();
-    if (!folder) return {};
+    if (!folder) return undefined;
     const manifest = join(folder, `${statSync(root).ino}.json`);
-    const program = freshProgram(manifest, root, bun);
-    return program ? { program } : { build: (guards) => startBuilder(manifest, root, bun, guards) };
+    return { ...builtProgram(manifest, root, bun), build: (guards) => startBuilder(manifest, root, bun, guards) };
   } catch {
-    return {};
+    return undefined;
   }
 };
 
@@ -55,20 +57,25 @@ function isGuarded(folder, isAncestor = false) {
   return folder === dirname(folder) || isGuarded(dirname(folder), true);
 }
 
-/** The stamps cover Bun, the program itself and all that it was made from. */
-function freshProgram(manifest, root, bun) {
+/** The first stamp is the program's own. The others cover Bun and all that the program was made from. */
+function builtProgram(manifest, root, bun) {
   try {
     if (!isPrivate(lstatSync(manifest))) return undefined;
-    const built = JSON.parse(readFileSync(manifest, "utf8"));
-    const program = join(dirname(manifest), built.folder, "issuecommand");
-    if (built.root !== root || built.bun !== bun || built.stamps[0][0] !== program) return undefined;
-    for (const saved of built.stamps) {
-      const stamp = stampOf(saved[0]);
-      if (stamp[0] !== saved[1] || stamp[1] !== saved[2] || stamp[2] !== saved[3]) return undefined;
-    }
-    return program;
+    const { folder, stamps, ...built } = JSON.parse(readFileSync(manifest, "utf8"));
+    const program = join(dirname(manifest), folder, "issuecommand");
+    if (built.root !== root || built.bun !== bun || stamps[0][0] !== program || !holds(stamps[0])) return undefined;
+    return { program, isFresh: () => stamps.every(holds) };
   } catch {
     return undefined;
+  }
+}
+
+function holds(saved) {
+  try {
+    const stamp = stampOf(saved[0]);
+    return stamp[0] === saved[1] && stamp[1] === saved[2] && stamp[2] === saved[3];
+  } catch {
+    return false;
   }
 }
 
@@ -82,7 +89,7 @@ function takeTurn(turn) {
 
 function startBuilder(manifest, root, bun, guards) {
   try {
-    if (freshProgram(manifest, root, bun)) return;
+    if (builtProgram(manifest, root, bun)?.isFresh()) return;
     const turn = join(dirname(manifest), "building");
     takeTurn(turn);
     const script = join(root, "src", "bundle", "build-cache.ts");

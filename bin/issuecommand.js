@@ -34,35 +34,35 @@ const guards = ["--no-env-file", "--no-install", `--config=${join(root, "bunfig.
 const bun = findBun();
 const cache = openCache(root, bun);
 const args = process.argv.slice(2);
-let child;
+
+/** Undefined unless the cached program is running. It does nothing until it is sent a byte, and ends if none comes. */
+function startCached() {
+  if (!cache?.program) return undefined;
+  try {
+    const cached = spawn(cache.program, args, { stdio: [0, 1, 2, "pipe"] }).on("error", () => undefined);
+    const gate = cached.stdio[3].on("error", () => undefined);
+    if (cached.pid === undefined || !cache.isFresh()) return void gate.destroy();
+    gate.write("1");
+    return cached;
+  } catch {
+    return undefined;
+  }
+}
 
 function startFromSources() {
-  start(bun, [...guards, "--no-orphans", join(root, "src", "index.ts"), ...args], (error) => {
+  const build = () => {
+    process.off("exit", build);
+    cache?.build(guards);
+  };
+  process.on("exit", build);
+  setTimeout(build, BUILD_AFTER_MS);
+  const words = [...guards, "--no-orphans", join(root, "src", "index.ts"), ...args];
+  return spawn(bun, words, { stdio: "inherit" }).on("error", (error) => {
     console.error(`issuecommand: cannot start Bun (${error.message}). Run "npm install" in ${root}.`);
     process.exit(1);
   });
 }
 
-function start(program, words, onFailure) {
-  try {
-    child = spawn(program, words, { stdio: "inherit" });
-  } catch (error) {
-    return onFailure(error);
-  }
-  child.once("error", onFailure);
-  child.on("exit", (code, signal) => process.exit(code ?? 128 + require("node:os").constants.signals[signal]));
-}
-
-if (cache.program) start(cache.program, args, startFromSources);
-else startFromSources();
-
-if (cache.build) {
-  const build = () => {
-    process.off("exit", build);
-    cache.build(guards);
-  };
-  process.on("exit", build);
-  setTimeout(build, BUILD_AFTER_MS);
-}
-
+const child = startCached() ?? startFromSources();
 for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) process.on(signal, () => child.kill(signal));
+child.on("exit", (code, signal) => process.exit(code ?? 128 + require("node:os").constants.signals[signal]));

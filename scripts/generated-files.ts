@@ -1,7 +1,9 @@
-import { DEFAULT_SETTINGS, settingNotes, settingsSchema } from "../config.ts";
+import { settingNotes, settingsSchema } from "../config.ts";
 import { synopsisOf } from "../src/cli/help.ts";
+import { DEFAULT_SETTINGS } from "../src/daemon/default-settings.precomputed.ts";
 import { CATALOGUE } from "../src/operations/catalogue/catalogue.ts";
 import type { Operation } from "../src/operations/catalogue/operation.ts";
+import { outlineOf } from "../src/operations/catalogue/outline.ts";
 import { type Property, plainSchemaOf } from "../src/operations/input/json-schema.ts";
 import { HTTP_STATUS } from "../src/util/refusal.ts";
 
@@ -47,7 +49,7 @@ function section(operation: Operation): string {
   const query = route.whenQueryHas === undefined ? "" : `?${route.whenQueryHas}=`;
   const facts = [
     code(`${route.method} ${route.path}${query}`),
-    code(`issuecommand ${synopsisOf(operation)}`),
+    code(`issuecommand ${synopsisOf(outlineOf(operation))}`),
     toolset ? `toolset ${code(toolset)}` : "not an MCP tool",
     `role ${code(role)}`,
   ];

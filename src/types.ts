@@ -75,9 +75,6 @@ export interface IssueComment extends Authored {
   body: string;
 }
 
-export const PRIORITIES = ["P0", "P1", "P2", "P3", "P4"] as const;
-export type Priority = (typeof PRIORITIES)[number];
-
 /** Smallest first. */
 export const SIZES = ["XS", "S", "M", "L", "XL"] as const;
 export type Size = (typeof SIZES)[number];

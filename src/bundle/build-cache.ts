@@ -12,7 +12,7 @@ import {
   writeFileSync,
 } from "node:fs";
 import { open } from "node:fs/promises";
-import { basename, dirname, join, relative, resolve } from "node:path";
+import { basename, dirname, isAbsolute, join, relative, resolve } from "node:path";
 import { z } from "zod";
 import { stampOf } from "../../bin/stamp.js";
 import { parseJson } from "../util/json.ts";
@@ -72,7 +72,11 @@ async function compileDurably(program: string): Promise<string[]> {
   // On a mount that runs no programs, this throws before anything large is written.
   writeFileSync(program, "", { mode: 0o700 });
   accessSync(program, constants.X_OK);
-  const inputs = await compileProgram({ outfile: program, installation: { root: PACKAGE_ROOT, bun } });
+  const inputs = await compileProgram({
+    outfile: program,
+    entrypoint: join(import.meta.dir, "cached-start.ts"),
+    installation: { root: PACKAGE_ROOT, bun },
+  });
   await using file = await open(program, "r");
   await file.chmod(0o700);
   await file.sync();
@@ -87,8 +91,9 @@ async function build(): Promise<void> {
   const program = join(folder, "issuecommand");
   const inputs = await compileDurably(program);
   const settings = ["package.json", "tsconfig.json", "node_modules"].map((name) => join(PACKAGE_ROOT, name));
-  const builders = readdirSync(import.meta.dir).map((name) => join(import.meta.dir, name));
-  const watched = new Set([bun, ...builders, ...settings, ...inputs.map(watchedFor)]);
+  // What this process has loaded went into the program too: the builder, and what was precomputed.
+  const loaded = Object.keys(require.cache).filter(isAbsolute);
+  const watched = new Set([bun, ...settings, ...[...inputs, ...loaded].map(watchedFor)]);
   const sources = [...watched].map((path) => [path, ...stampOf(path)] as const);
   const isGone = (path: string): boolean => !settings.includes(path) && !existsSync(path);
   if (sources.some(([path, changedAt]) => mayHaveChangedSince(startedAt, changedAt) || isGone(path))) return;

@@ -1,5 +1,6 @@
 import { join } from "node:path";
 import { type Installation, PACKAGE_ROOT } from "../util/package-info.ts";
+import { precomputed } from "./precomputed.ts";
 import { sortedBtreeDefault } from "./sorted-btree.ts";
 
 export interface Executable {
@@ -17,7 +18,7 @@ export interface Executable {
 export async function compileProgram({ outfile, entrypoint, installation, assets }: Executable): Promise<string[]> {
   const { metafile } = await Bun.build({
     entrypoints: [entrypoint ?? join(PACKAGE_ROOT, "src", "index.ts")],
-    plugins: [sortedBtreeDefault],
+    plugins: [precomputed, sortedBtreeDefault],
     define: installation && { COMPILED_FROM: JSON.stringify(installation) },
     format: "esm",
     splitting: true,

@@ -1,6 +1,5 @@
 import { z } from "zod";
-import type { Operation } from "../operations/catalogue/operation.ts";
-import { readingOf } from "../operations/input/json-schema.ts";
+import type { Outline } from "../operations/catalogue/outline.ts";
 import { UserError } from "../util/errors.ts";
 import { parseJson } from "../util/json.ts";
 import { decodeText } from "../util/text-file.ts";
@@ -17,7 +16,7 @@ const objectIn = (word: string): Arguments | undefined =>
   z.record(z.string(), z.unknown()).safeParse(parseJson(word)).data;
 
 /** The words after the command. One that is a JSON object gives any arguments, unless it stands inside a text. */
-export async function wordArguments(operation: Operation, words: string[]): Promise<Arguments> {
+export async function wordArguments(operation: Outline, words: string[]): Promise<Arguments> {
   const names = [...(operation.command?.words ?? [])];
   const given: Arguments = {};
   if (ALL_TEXT.includes(names.join()) && words.length > 1) return { [names.join()]: words.join(" ") };
@@ -38,7 +37,7 @@ export async function wordArguments(operation: Operation, words: string[]): Prom
 }
 
 /** A repeated flag is a list. */
-export async function flagArguments(operation: Operation, flags: Arguments): Promise<Arguments> {
+export async function flagArguments(operation: Outline, flags: Arguments): Promise<Arguments> {
   const given: Arguments = {};
   for (const [flag, value] of Object.entries(flags)) {
     const name = flag.replaceAll("-", "_");
@@ -49,6 +48,6 @@ export async function flagArguments(operation: Operation, flags: Arguments): Pro
 }
 
 /** A long text may be given as `-`, to be read from stdin. */
-async function textOf(word: string, name: string, { input }: Operation): Promise<string> {
-  return word === "-" && readingOf(input).get(name)?.verbatim ? decodeText(await Bun.stdin.bytes()).text : word;
+async function textOf(word: string, name: string, { readings }: Outline): Promise<string> {
+  return word === "-" && readings[name]?.verbatim ? decodeText(await Bun.stdin.bytes()).text : word;
 }

@@ -1,10 +1,10 @@
 import type { ParseArgsOptionsConfig } from "node:util";
 import type { Platform } from "../daemon/platform.ts";
 import { readSettings } from "../daemon/settings.ts";
-import { operationNamed, operationOfCommand } from "../operations/catalogue/on-demand.ts";
-import type { Operation } from "../operations/catalogue/operation.ts";
-import { plainSchemaOf } from "../operations/input/json-schema.ts";
+import { outlineNamed, outlineOfCommand } from "../operations/catalogue/find-outline.ts";
+import type { Outline } from "../operations/catalogue/outline.ts";
 import { UserError } from "../util/errors.ts";
+import { remoteRepo } from "../util/git.ts";
 import { flagArguments, wordArguments } from "./arguments.ts";
 import { parseCommandLine } from "./command-line.ts";
 import { callWithDefaults } from "./defaults.ts";
@@ -27,7 +27,7 @@ export async function callCommand(word: string, argv: string[], platform: Platfo
   const [name, args] = word === "call" ? [argv.find((each) => !each.startsWith("-")), argv] : [word, [word, ...argv]];
   if (name === undefined) return print(operationList()).then(() => 0);
   const operation = find(name, args);
-  const { properties } = plainSchemaOf(operation.input);
+  const { properties } = operation.schema;
   const options: ParseArgsOptionsConfig = {
     agent: { type: "string" },
     issue: { type: "string" },
@@ -56,17 +56,19 @@ export async function callCommand(word: string, argv: string[], platform: Platfo
     );
   const agentId =
     agent ??
-    (operation.effect === "reads" && !plainSchemaOf(operation.input).required?.includes("agent_id")
+    (operation.effect === "reads" && !operation.schema.required?.includes("agent_id")
       ? undefined
       : settings.ISSUECOMMAND_AGENT_ID);
   if ("agent_id" in properties && agentId !== undefined) given.agent_id ??= agentId;
 
+  const lacksRepo = "repo" in properties && (given.repo ?? given.claim_id) === undefined && !allRepos;
+  const directoryRepo = lacksRepo ? remoteRepo(".") : undefined;
   await using session = await openSession(settings, platform, doubts);
   const reply = await callWithDefaults(
     operation,
     given,
     session,
-    allRepos === true,
+    directoryRepo,
     agent ?? settings.ISSUECOMMAND_AGENT_ID,
   );
   await (json
@@ -75,10 +77,10 @@ export async function callCommand(word: string, argv: string[], platform: Platfo
   return exitCodeOf(reply);
 }
 
-function find(name: string, args: string[]): Operation {
+function find(name: string, args: string[]): Outline {
   const isOwnClaims = name === "claims" && args.some((arg) => /^--agent\b/.test(arg));
   const wanted = isOwnClaims ? "get_my_claims" : name.replaceAll("-", "_");
-  const operation = operationNamed(wanted) ?? operationOfCommand(name);
+  const operation = outlineNamed(wanted) ?? outlineOfCommand(name);
   if (operation) return operation;
   throw new UserError(
     `There is no command "${name}".${didYouMean(MEANT.get(name.toLowerCase()) ?? name, commandNames())}\n"issuecommand --help" lists the commands.`,

@@ -1,6 +1,5 @@
-import { operationNamed } from "../operations/catalogue/on-demand.ts";
-import type { Operation } from "../operations/catalogue/operation.ts";
-import { plainSchemaOf } from "../operations/input/json-schema.ts";
+import { outlineNamed } from "../operations/catalogue/find-outline.ts";
+import type { Outline } from "../operations/catalogue/outline.ts";
 
 /** A name on its own, not part of a path, a URL or a repo. Quoted text is matched so that it is passed over. */
 const NAME = /"[^"]*"|`[^`]*`|(?<![\w/#.=@-])[a-z]+(?:_[a-z]+)*(?![\w/#=@-]|\.\w)(?:: true\b)?/g;
@@ -14,7 +13,7 @@ export function flagOf(argument: string): string {
   return argument === "agent_id" ? "agent" : argument.replaceAll("_", "-");
 }
 
-export function commandOf({ name, command }: Operation): string {
+export function commandOf({ name, command }: Outline): string {
   return command?.name ?? name.replaceAll("_", "-");
 }
 
@@ -22,15 +21,13 @@ export function commandOf({ name, command }: Operation): string {
  * The daemon's words, which name tools and arguments, with commands and flags in their place.
  * `operation` is the one that was called, and `typed` what the user gave it, which stays as it is.
  */
-export function inCommandWords(text: string, operation?: Operation, typed: unknown[] = []): string {
-  const named = (text.match(NAME) ?? []).flatMap((word) => operationNamed(word) ?? []);
-  const known = [...named, ...(operation ? [operation] : [])].flatMap(({ input }) =>
-    Object.keys(plainSchemaOf(input).properties),
-  );
+export function inCommandWords(text: string, operation?: Outline, typed: unknown[] = []): string {
+  const named = (text.match(NAME) ?? []).flatMap((word) => outlineNamed(word) ?? []);
+  const known = [...named, ...(operation ? [operation] : [])].flatMap(({ schema }) => Object.keys(schema.properties));
   function reword(word: string, at: number): string {
     const [before, after] = [text.slice(Math.max(0, at - 40), at), text.slice(at + word.length, at + word.length + 40)];
     const name = word.replace(": true", "");
-    const mentioned = operationNamed(word);
+    const mentioned = outlineNamed(word);
     if (typed.includes(word)) return word;
     if (mentioned) return `"issuecommand ${word === "get_my_claims" ? "claims --agent NAME" : commandOf(mentioned)}"`;
     if (/^claim_ids?$/.test(word) && /\b(that|its|their|the|a) $/.test(before)) return word.replace("_", " ");

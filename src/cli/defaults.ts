@@ -1,6 +1,5 @@
 import { z } from "zod";
-import type { Operation } from "../operations/catalogue/operation.ts";
-import { plainSchemaOf } from "../operations/input/json-schema.ts";
+import type { Outline } from "../operations/catalogue/outline.ts";
 import { remoteRepo } from "../util/git.ts";
 import type { IssueReference } from "../util/references.ts";
 import { parseIssueReference } from "../util/references.ts";
@@ -15,16 +14,19 @@ const claimsSchema = z.object({
   claims: z.array(z.object({ claim_id: z.string(), repo: z.string(), issue_number: z.number() })),
 });
 
-/** Calls an operation, with what the command line left out taken from the directory and the agent's own claims. */
+/**
+ * Calls an operation, with what the command line left out taken from the directory and the agent's own claims.
+ * `directoryRepo` is undefined where the directory has no say.
+ */
 export async function callWithDefaults(
-  operation: Operation,
+  operation: Outline,
   given: Arguments,
   session: Session,
-  allRepos: boolean,
+  directoryRepo: Promise<string | undefined> | undefined,
   ownAgent: unknown,
 ): Promise<Reply> {
-  const { name, effect, input } = operation;
-  const { properties, required = [] } = plainSchemaOf(input);
+  const { name, effect, schema } = operation;
+  const { required = [] } = schema;
   if (typeof given.claim_id === "string") {
     const whole = await wholeClaimId(given.claim_id, session);
     if (!whole.ok) return whole;
@@ -33,9 +35,9 @@ export async function callWithDefaults(
   const held = parseIssueReference(`${given.claim_id}`);
   if (held) return callOnOwnClaim(name, given, given.agent_id ?? ownAgent, held, session);
   const namesRepo = given.repo ?? given.claim_id ?? parseIssueReference(`${given.issue}`)?.repo;
-  if (!("repo" in properties) || namesRepo !== undefined || allRepos) return session.call(name, given);
+  if (!directoryRepo || namesRepo !== undefined) return session.call(name, given);
 
-  const remote = remoteRepo(".");
+  const remote = await directoryRepo;
   const isNeeded = required.includes("repo") || (given.issue ?? given.issue_number) !== undefined;
   const reply = remote === undefined ? undefined : await session.call(name, { ...given, repo: remote });
   if (reply && reply.reason !== "repo_not_found" && reply.reason !== "repo_not_allowed") return reply;
@@ -74,10 +76,8 @@ async function callOnOwnClaim(
       ...(claimsSchema.safeParse(await session.call("get_claim_history", { ...whose, issue_number: number, limit: 1 }))
         .data?.claims ?? []),
     );
-  const claim =
-    matching.length === 1
-      ? matching[0]
-      : matching.find((each) => each.repo.toLowerCase() === remoteRepo(".")?.toLowerCase());
+  const here = matching.length > 1 ? (await remoteRepo("."))?.toLowerCase() : undefined;
+  const claim = matching.length === 1 ? matching[0] : matching.find((each) => each.repo.toLowerCase() === here);
   if (claim) return session.call(name, { ...given, claim_id: claim.claim_id });
   return refuse(
     "claim_not_found",

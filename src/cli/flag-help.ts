@@ -1,5 +1,4 @@
-import type { Operation } from "../operations/catalogue/operation.ts";
-import { plainSchemaOf } from "../operations/input/json-schema.ts";
+import type { Outline } from "../operations/catalogue/outline.ts";
 import { inCommandWords } from "./command-words.ts";
 
 /** Words that say what a command acts on. Where a schema leaves one optional, other flags must stand in for it. */
@@ -59,13 +58,13 @@ const MEANINGS: Record<string, string> = {
 };
 
 /** A bare word as a usage line shows it. */
-export function wordOf(word: string, { input }: Operation): string {
-  const isNeeded = SUBJECTS.includes(word) || (word !== "repo" && plainSchemaOf(input).required?.includes(word));
+export function wordOf(word: string, { schema }: Outline): string {
+  const isNeeded = SUBJECTS.includes(word) || (word !== "repo" && schema.required?.includes(word));
   return isNeeded ? `<${word}>` : `[${word}]`;
 }
 
-export function flagHelp(name: string, operation: Operation): string {
-  const { enum: options, description } = plainSchemaOf(operation.input).properties[name] ?? {};
+export function flagHelp(name: string, operation: Outline): string {
+  const { enum: options, description } = operation.schema.properties[name] ?? {};
   const meaning = description
     ? inCommandWords(description, operation)
     : !options && (MEANINGS[`${operation.name}.${name}`] ?? MEANINGS[name]);
@@ -73,12 +72,12 @@ export function flagHelp(name: string, operation: Operation): string {
 }
 
 /** Only a flag that nothing else can supply is called required. */
-function needOf(name: string, operation: Operation): string | undefined {
+function needOf(name: string, operation: Outline): string | undefined {
   const words = operation.command?.words ?? [];
   if (words.includes(name)) return `In place of ${wordOf(name, operation)}`;
   if (words.includes("issue") && name === "issue_number") return "In place of <issue>";
   if (words.includes("issue") && name === "repo") return "For an <issue> that is only a number";
-  if (!plainSchemaOf(operation.input).required?.includes(name)) return undefined;
+  if (!operation.schema.required?.includes(name)) return undefined;
   if (name === "repo") return "By default this directory's git remote";
   return name === "agent_id" ? "Required, unless ISSUECOMMAND_AGENT_ID is set" : "Required";
 }

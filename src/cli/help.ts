@@ -1,6 +1,5 @@
-import { allOperations } from "../operations/catalogue/on-demand.ts";
-import type { Operation } from "../operations/catalogue/operation.ts";
-import { plainSchemaOf } from "../operations/input/json-schema.ts";
+import type { Outline } from "../operations/catalogue/outline.ts";
+import { OUTLINES } from "../operations/catalogue/outlines.precomputed.ts";
 import { commandOf, flagOf, inCommandWords } from "./command-words.ts";
 import { flagHelp, wordOf } from "./flag-help.ts";
 import { table } from "./output.ts";
@@ -25,24 +24,25 @@ const DAEMON_COMMANDS = [
 ];
 
 const indented = (rows: string[][]): string => table(rows).replace(/^/gm, "  ");
-const summaryOf = (operation: Operation): string =>
+const summaryOf = (operation: Outline): string =>
   inCommandWords(operation.description.replace(/^Start here: c/, "C").replace(/(?<=\.) .*/, ""), operation);
 
 /** Every word that starts a command, the everyday ones first. */
 export function commandNames(): string[] {
   const own = [...DAEMON_COMMANDS.slice(1), ...OTHER_COMMANDS].map(([synopsis = ""]) => synopsis.replace(/ .*/, ""));
-  const short = allOperations().flatMap(({ command }) => command?.name ?? []);
-  return [...short, ...own, "help", ...allOperations().map(({ name }) => name.replaceAll("_", "-"))];
+  const short = OUTLINES.flatMap(({ command }) => command?.name ?? []);
+  return [...short, ...own, "help", ...OUTLINES.map(({ name }) => name.replaceAll("_", "-"))];
 }
 
-export function synopsisOf(operation: Operation): string {
+export function synopsisOf(operation: Outline): string {
   return [commandOf(operation), ...(operation.command?.words ?? []).map((word) => wordOf(word, operation))].join(" ");
 }
 
 export function generalHelp(): string {
-  const everyday = allOperations()
-    .filter(({ command }) => command?.name)
-    .map((operation) => [synopsisOf(operation), summaryOf(operation)]);
+  const everyday = OUTLINES.filter(({ command }) => command?.name).map((operation) => [
+    synopsisOf(operation),
+    summaryOf(operation),
+  ]);
   return `Usage: issuecommand [command] [--json] [--env-file FILE] [--help] [--version]
 
 ${indented([...DAEMON_COMMANDS, ["", ""], ...everyday, ...OTHER_COMMANDS])}
@@ -55,11 +55,11 @@ Settings come from the environment and from .env files: see .env.example.`;
 }
 
 export function operationList(): string {
-  return `Usage: issuecommand call <operation> [--argument value…] [json]\n\n${indented(allOperations().map((operation) => [operation.name, summaryOf(operation)]))}`;
+  return `Usage: issuecommand call <operation> [--argument value…] [json]\n\n${indented(OUTLINES.map((operation) => [operation.name, summaryOf(operation)]))}`;
 }
 
-export function operationHelp(operation: Operation): string {
-  const { properties, required = [] } = plainSchemaOf(operation.input);
+export function operationHelp(operation: Outline): string {
+  const { properties, required = [] } = operation.schema;
   const flags = Object.entries(properties).map(([name, { type }]) => [
     `--${flagOf(name)}${type === "boolean" ? "" : ` <${type === "array" ? "a,b" : type}>`}`,
     flagHelp(name, operation),

@@ -5,6 +5,7 @@ import type { Platform } from "../daemon/platform.ts";
 import { loadSettings } from "../daemon/settings.ts";
 import { openUnhosted } from "../daemon/unhosted.ts";
 import { addKey, listKeys, revokeKey } from "../operations/admin/keys.ts";
+import { outlineOf } from "../operations/catalogue/outline.ts";
 import { UserError } from "../util/errors.ts";
 import type { Reply } from "../util/refusal.ts";
 import { parseCommandLine } from "./command-line.ts";
@@ -41,7 +42,7 @@ export async function keysCommand(args: string[], platform: Platform): Promise<n
   // Scripts read a new key from the JSON that a pipe gets.
   if (values.json || !process.stdout.isTTY) await printJson(reply, values.json ? 0 : 2);
   else if (Array.isArray(reply.keys) && reply.keys.length === 0) await print("There are no keys.");
-  else await showReply(reply, operation, {});
+  else await showReply(reply, outlineOf(operation), {});
   if (reply.key && !values.json && process.stdout.isTTY) note("Copy the key now: it is not shown again.");
   return exitCodeOf(reply);
 }

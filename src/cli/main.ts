@@ -1,4 +1,3 @@
-import { StorageError } from "../claims/state-store.ts";
 import type { Platform } from "../daemon/platform.ts";
 import { messageOf, UserError } from "../util/errors.ts";
 import { VERSION } from "../util/package-info.ts";
@@ -36,6 +35,7 @@ export async function main(argv: string[], platform: Platform): Promise<number> 
     return await (command ? command(args, platform) : (await import("./call.ts")).callCommand(name, args, platform));
   } catch (error) {
     if (splitAtDashes(args)[0].includes("--json")) await printJson({ ok: false, message: messageOf(error) });
+    const { StorageError } = await import("../claims/state-store.ts");
     if (error instanceof UserError || error instanceof StorageError)
       note(`issuecommand: ${printableLines(error.message)}`);
     else console.error(error);

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import type { Operation } from "../operations/catalogue/operation.ts";
+import type { Outline } from "../operations/catalogue/outline.ts";
 import { parseIssueReference } from "../util/references.ts";
 import type { Reply } from "../util/refusal.ts";
 import type { Arguments } from "./arguments.ts";
@@ -11,7 +11,7 @@ const reposSchema = z.object({ repos: z.array(z.object({ repo: z.string() })) })
 /** A refusal for want of an issue or a repo, in terms of what the person has to type. Any other reply stays as it is. */
 export async function withMissingNamed(
   reply: Reply,
-  operation: Operation,
+  operation: Outline,
   given: Arguments,
   session: Session,
 ): Promise<Reply> {

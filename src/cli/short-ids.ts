@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { CLAIM_ID_PREFIX } from "../operations/core/find-claims.ts";
+import { CLAIM_ID_PREFIX } from "../util/references.ts";
 import type { Outcome, Reply } from "../util/refusal.ts";
 import { refuse } from "../util/refusal.ts";
 import { SHORT_ID_LENGTH } from "./layout/values.ts";

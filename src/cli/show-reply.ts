@@ -1,5 +1,4 @@
-import type { Operation } from "../operations/catalogue/operation.ts";
-import { plainSchemaOf } from "../operations/input/json-schema.ts";
+import type { Outline } from "../operations/catalogue/outline.ts";
 import { printable } from "../util/printable.ts";
 import type { Reply } from "../util/refusal.ts";
 import type { Arguments } from "./arguments.ts";
@@ -9,7 +8,7 @@ import { render } from "./render.ts";
 import { didYouMean } from "./suggest.ts";
 
 /** A reply for a person: what was asked for on stdout, and a refusal or a warning on stderr. */
-export async function showReply(reply: Reply, operation: Operation, given: Arguments): Promise<void> {
+export async function showReply(reply: Reply, operation: Outline, given: Arguments): Promise<void> {
   const { reason, message, field, ...details } = reply;
   const reworded = (text: unknown): string => printable(inCommandWords(`${text}`, operation, Object.values(given)));
   if (reply.ok) await write(`${render(reply, terminalOf(process.stdout)) || "Done."}\n`);
@@ -28,10 +27,10 @@ export async function showReply(reply: Reply, operation: Operation, given: Argum
 }
 
 /** Names a bare word as the usage line does, and suggests the choice that a mistyped value is nearest to. */
-function aboutField(said: string, field: string, { command, input }: Operation, given: Arguments): string {
+function aboutField(said: string, field: string, { command, schema }: Outline, given: Arguments): string {
   const lead = [`--${flagOf(field)}`, `${field}:`].find((each) => said.startsWith(each));
   const named = lead && command?.words?.includes(field) ? `<${field}>${said.slice(lead.length)}` : said;
-  const property = plainSchemaOf(input).properties[field];
+  const property = schema.properties[field];
   const choices = property?.enum ?? property?.items?.enum ?? [];
   const typed = `${given[field] ?? ""}`.split(",").find((value) => !choices.includes(value));
   return typed ? named + didYouMean(typed, choices) : named;

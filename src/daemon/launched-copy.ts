@@ -1,4 +1,4 @@
-import { DEFAULT_SETTINGS, type Settings, type Toolset } from "../../config.ts";
+import type { Settings, Toolset } from "../../config.ts";
 import type { Caller } from "../access/caller.ts";
 import { createLogger, type Logger } from "../logger.ts";
 import { sleep, within } from "../util/clock.ts";
@@ -7,6 +7,7 @@ import { Signal } from "../util/signal.ts";
 import type { Recollection } from "./attach/inheritance.ts";
 import { join } from "./attach/join.ts";
 import type { Member } from "./attach/member.ts";
+import { DEFAULT_SETTINGS } from "./default-settings.precomputed.ts";
 import type { Platform } from "./platform.ts";
 import { BadSettings, readSettings, type SettingsOrigin, secretsOf } from "./settings.ts";
 import { explainFault } from "./start-fault.ts";

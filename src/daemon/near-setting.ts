@@ -1,7 +1,7 @@
 import { distance } from "fastest-levenshtein";
 import { settingsSchema } from "../../config.ts";
 
-const SETTINGS = settingsSchema.keyof().options.map((name) => ({ name, words: name.split("_") }));
+const SETTINGS = Object.keys(settingsSchema.shape).map((name) => ({ name, words: name.split("_") }));
 const LONGEST_NAME = 64;
 /** Many programs have settings like these, so only a slip of the hand is taken for one of ours. */
 const COMMON = /^(LOG_|HTTP_|TLS_|API_KEY|WORKFLOW$|RANKING|GH_TOKEN|GITHUB_TOKEN)/;

@@ -1,8 +1,8 @@
 import { readFileSync, statSync } from "node:fs";
 import { homedir } from "node:os";
 import { dirname, join, resolve } from "node:path";
+import { z } from "zod";
 import {
-  DEFAULT_SETTINGS,
   PARSED_ONCE,
   type Settings,
   settingNotes,
@@ -15,6 +15,7 @@ import { PACKAGE_ROOT } from "../util/package-info.ts";
 import { printable } from "../util/printable.ts";
 import { decodeText, type TextEncoding } from "../util/text-file.ts";
 import { userConfigDir } from "../util/user-dirs.ts";
+import { DEFAULT_SETTINGS } from "./default-settings.precomputed.ts";
 import { type EnvStatement, statementsIn } from "./env-file.ts";
 import { settingNear } from "./near-setting.ts";
 
@@ -94,8 +95,9 @@ function originOf(name: string, layers: Layer[]): TokenOrigin | undefined {
 
 /** Throws one error that names every bad setting. */
 export function parseSettings(values: Values, doubts: string[] = []): Settings {
-  const parsed = settingsSchema.safeParse(values, PARSED_ONCE);
-  if (parsed.success) return parsed.data;
+  const given = Object.entries(settingsSchema.shape).filter(([name]) => values[name] !== undefined);
+  const parsed = z.object(Object.fromEntries(given)).safeParse(values, PARSED_ONCE);
+  if (parsed.success) return { ...DEFAULT_SETTINGS, ...parsed.data };
   throw new BadSettings([...new Set(parsed.error.issues.map((issue) => String(issue.path[0])))], values, doubts);
 }
 

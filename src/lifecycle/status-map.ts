@@ -41,24 +41,25 @@ function pairsIn(text: string): unknown {
   return splitAtCommas(text).map((pair) => /^([^=:]+)[=:](.*)$/s.exec(pair)?.slice(1));
 }
 
-const stepSchema = z
-  .string()
-  .transform((word) => word.trim().toLowerCase().replace(/[ -]/g, "_"))
-  .pipe(z.enum(CARD_STEPS));
-
 /** `status=Column` pairs, the same as a JSON object, or `off`. */
-export const statusMapSchema: z.ZodType<StatusMap | "off", string> = z.union([
-  z
+export function statusMapSchema(): z.ZodType<StatusMap | "off", string> {
+  const step = z
     .string()
-    .regex(/^\s*(off|false|none)\s*$/i)
-    .transform(() => "off" as const),
-  z
-    .string()
-    .transform(pairsIn)
-    .pipe(z.array(z.tuple([stepSchema, z.string().trim().max(200)])))
-    .refine((pairs) => new Map(pairs).size === pairs.length)
-    .transform((pairs) => Object.fromEntries(pairs)),
-]);
+    .transform((word) => word.trim().toLowerCase().replace(/[ -]/g, "_"))
+    .pipe(z.enum(CARD_STEPS));
+  return z.union([
+    z
+      .string()
+      .regex(/^\s*(off|false|none)\s*$/i)
+      .transform(() => "off" as const),
+    z
+      .string()
+      .transform(pairsIn)
+      .pipe(z.array(z.tuple([step, z.string().trim().max(200)])))
+      .refine((pairs) => new Map(pairs).size === pairs.length)
+      .transform((pairs) => Object.fromEntries(pairs)),
+  ]);
+}
 
 /**
  * The name of a status's column, or the names that it usually has. `claimed` follows `in_progress`, and `pr_merged`

@@ -10,7 +10,8 @@ import type { jsonSchemaValidator } from "@modelcontextprotocol/sdk/validation";
 import { AjvJsonSchemaValidator } from "@modelcontextprotocol/sdk/validation/ajv";
 import type { Toolset } from "../../config.ts";
 import { TOOLSETS } from "../../config.ts";
-import { CATALOGUE } from "../operations/catalogue/catalogue.ts";
+import type { Outline } from "../operations/catalogue/outline.ts";
+import { OUTLINES } from "../operations/catalogue/outlines.precomputed.ts";
 import { VERSION } from "../util/package-info.ts";
 import type { Reply } from "../util/refusal.ts";
 import type { Signal } from "../util/signal.ts";
@@ -84,12 +85,12 @@ export function createMcpServer({ invoke, toolsets, toolsetsChanged, cancellable
 
 interface Offer {
   chosen: readonly Toolset[];
-  operations: typeof CATALOGUE;
+  operations: Outline[];
   hasWorkflow: boolean;
 }
 
 function offerOf(toolsets: readonly Toolset[]): Offer {
   const chosen = toolsets.includes("all") ? TOOLSETS : toolsets;
-  const operations = CATALOGUE.filter(({ toolset }) => toolset && chosen.includes(toolset));
+  const operations = OUTLINES.filter(({ toolset }) => toolset && chosen.includes(toolset));
   return { chosen, operations, hasWorkflow: chosen.includes("workflow") };
 }

@@ -1,16 +1,13 @@
 import type { CallToolResult, Tool } from "@modelcontextprotocol/sdk/types.js";
-import type { Operation } from "../operations/catalogue/operation.ts";
-import { plainSchemaOf, readingOf } from "../operations/input/json-schema.ts";
+import type { Outline } from "../operations/catalogue/outline.ts";
 import { MAX_MCP_REPLY_BYTES } from "../operations/replies/paging.ts";
 import { HTTP_STATUS, type Reply, refuse } from "../util/refusal.ts";
 
-export function toolOf({ name, description, input, effect }: Operation, toolsets: readonly string[]): Tool {
+export function toolOf({ name, description, schema, readings, effect }: Outline, toolsets: readonly string[]): Tool {
   const annotations =
     effect === "reads" ? { readOnlyHint: true } : { readOnlyHint: false, destructiveHint: effect === "ends" };
-  const schema = plainSchemaOf(input);
   const shown = Object.entries(schema.properties).filter(
-    ([argument]) =>
-      toolsets.includes(readingOf(input).get(argument)?.toolset ?? "") || !readingOf(input).get(argument)?.toolset,
+    ([argument]) => toolsets.includes(readings[argument]?.toolset ?? "") || !readings[argument]?.toolset,
   );
   return { name, description, inputSchema: { ...schema, properties: Object.fromEntries(shown) }, annotations };
 }

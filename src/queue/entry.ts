@@ -1,5 +1,6 @@
 import type { Parking } from "../lifecycle/parking.ts";
-import { type Issue, isOutsider, type Priority, type Size } from "../types.ts";
+import type { Priority } from "../priorities.ts";
+import { type Issue, isOutsider, type Size } from "../types.ts";
 import { inScopes, type RepoScopes } from "../util/repo-scope.ts";
 import { normalType, typeOf } from "./label-rules.ts";
 import type { MirrorRepo } from "./mirror.ts";

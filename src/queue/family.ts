@@ -1,4 +1,4 @@
-import type { Priority } from "../types.ts";
+import type { Priority } from "../priorities.ts";
 import type { Graph, Hold } from "./relations.ts";
 
 /** Ancestors beyond this many are not looked at, which also ends a loop of parents. */

@@ -1,4 +1,5 @@
-import { type Priority, splitIssueKey } from "../types.ts";
+import type { Priority } from "../priorities.ts";
+import { splitIssueKey } from "../types.ts";
 import { ancestorsOf, passDownHolds, passDownPriorities } from "./family.ts";
 import { type Declared, resolve, type Target } from "./links.ts";
 import type { BlockerState, Mirror, MirrorRepo } from "./mirror.ts";

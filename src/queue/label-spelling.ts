@@ -1,4 +1,4 @@
-import type { Priority } from "../types.ts";
+import type { Priority } from "../priorities.ts";
 import { normalType, typeOf, verdictOf } from "./label-rules.ts";
 import { labelWords } from "./label-words.ts";
 import { readPriority } from "./priority.ts";

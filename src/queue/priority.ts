@@ -1,4 +1,4 @@
-import { PRIORITIES, type Priority } from "../types.ts";
+import { PRIORITIES, type Priority } from "../priorities.ts";
 import { labelRule } from "./label-words.ts";
 
 type Words = readonly string[];

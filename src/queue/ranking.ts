@@ -1,5 +1,6 @@
 import type { Settings } from "../../config.ts";
-import { type Issue, PRIORITIES, type Priority, type Repo } from "../types.ts";
+import { PRIORITIES, type Priority } from "../priorities.ts";
+import type { Issue, Repo } from "../types.ts";
 import { DAY_MS } from "../util/clock.ts";
 import { verdictOf } from "./label-rules.ts";
 import { priorityInField, readPriority } from "./priority.ts";

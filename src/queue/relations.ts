@@ -1,4 +1,4 @@
-import type { Priority } from "../types.ts";
+import type { Priority } from "../priorities.ts";
 import type { Target } from "./links.ts";
 
 export interface Blocker {

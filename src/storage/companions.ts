@@ -1,13 +1,11 @@
 import { existsSync, statSync } from "node:fs";
-import { basename, dirname } from "node:path";
+import { basename } from "node:path";
 import { UserError } from "../util/errors.ts";
-import { type Disk, replaceFile } from "./disk.ts";
-import { EMPTY_SNAPSHOT, snapshotChunks } from "./snapshot.ts";
 
 /** None of these is made before the state file is. The lock and temporary files are, so they prove nothing. */
 const COMPANIONS = [".journal", ".history", ".history.index", ".audit", ".cache", ".host"];
 /** The name of the first snapshot until its journal is there. */
-const FIRST = ".first";
+export const FIRST = ".first";
 
 /** The files which show that there has been a state at `path`. */
 export function companionsOf(path: string): string[] {
@@ -26,13 +24,4 @@ export function refuseLostState(path: string): void {
       `from a backup. Or move away every file whose name starts with ${basename(path)}, and then either run ` +
       '"issuecommand state import FILE" or start with no claims and no keys.',
   );
-}
-
-/** Wherever this is cut short, what it leaves is not taken for a lost state file or a lost journal. */
-export async function createState(disk: Disk, path: string): Promise<void> {
-  await replaceFile(disk, path + FIRST, snapshotChunks(EMPTY_SNAPSHOT));
-  await (await disk.open(`${path}.journal`)).close();
-  await disk.syncFolder(dirname(path));
-  await disk.rename(path + FIRST, path);
-  await disk.syncFolder(dirname(path));
 }

@@ -10,10 +10,16 @@ export function git(cwd: string, ...args: string[]): string | undefined {
   return result.success ? result.stdout.toString().trim() : undefined;
 }
 
-/** The repo behind a checkout's remote: `origin`, or else the first. A path on this machine is none. */
-export function remoteRepo(cwd: string): string | undefined {
-  const remotes = git(cwd, "remote")?.split("\n") ?? [];
-  const name = remotes.includes("origin") ? "origin" : remotes[0];
-  const url = name ? git(cwd, "config", "--get", `remote.${name}.url`) : undefined;
+/**
+ * The repo behind a checkout's remote: `origin`, or else the first by name. A path on this machine is none.
+ * Git starts at once, so a caller can do other work while it runs.
+ */
+export async function remoteRepo(cwd: string): Promise<string | undefined> {
+  const program = Bun.which("git");
+  if (!program) return undefined;
+  const command = [program, "config", "--local", "--includes", "--get-regexp", "^remote\\..+\\.url$"];
+  const listed = await Bun.spawn(command, { cwd, stderr: "ignore", timeout: GIT_TIMEOUT_MS }).stdout.text();
+  const urls = new Map(listed.matchAll(/^remote\.(\S+)\.url (.*)$/gm).map(([, name = "", url]) => [name, url]));
+  const url = urls.get("origin") ?? urls.get([...urls.keys()].sort()[0] ?? "");
   return url && /^(https?|ssh|git):\/\/|^[\w.-]+@/.test(url) ? parseRepo(url) : undefined;
 }

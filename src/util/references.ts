@@ -41,3 +41,6 @@ export function parseIssueReference(text: string): IssueReference | undefined {
     /^(issues|pulls?)$/.test(kind) && /^\d{1,10}(\.diff|\.patch)?$/.test(number) && isRepoName(`${owner}/${name}`);
   return found ? { repo: `${owner}/${name}`, number: Number.parseInt(number, 10) } : undefined;
 }
+
+/** The start of a claim's id, which may stand for it. */
+export const CLAIM_ID_PREFIX = /^[\da-f]{4}[\da-f-]{0,32}$/;

@@ -68,8 +68,8 @@ test(
     const saved = JSON.parse(fs.readFileSync(manifest, "utf8"));
     saved.stamps[0] = [program, ...stampOf(program)];
     fs.writeFileSync(manifest, JSON.stringify(saved));
-    expect(await copy.start(box)).toBe("source one 1");
-    expect(fs.existsSync(join(cacheOf(box), "building"))).toBe(false);
+    expect(await copy.startAndBuild(box)).toBe("source one 1");
+    expect(programsIn(box)).toEqual([program]);
   },
   SLOW,
 );

@@ -16,7 +16,7 @@ test("the compiled program does what the sources do", async () => {
   await fillCache(box, LAUNCHER);
   const [program] = programsIn(box);
 
-  for (const args of [["--version"], ["skill", "print"], ["setup", "codex", "--print"], ["next", "--help"]]) {
+  for (const args of [["--version"], ["skill", "print"], ["setup", "codex", "--print"], ["next", "--help"], ["call"]]) {
     const [cached, source] = await Promise.all([run(box, args, { command }), run(box, args)]);
     expect(cached).toEqual({ ...source, code: 0 });
   }

@@ -3,7 +3,8 @@ import { wordArguments } from "../../src/cli/arguments.ts";
 import { flagHelp } from "../../src/cli/flag-help.ts";
 import { operationHelp, synopsisOf } from "../../src/cli/help.ts";
 import { didYouMean } from "../../src/cli/suggest.ts";
-import { CATALOGUE, OPERATIONS } from "../../src/operations/catalogue/catalogue.ts";
+import { outlineNamed } from "../../src/operations/catalogue/find-outline.ts";
+import { OUTLINES } from "../../src/operations/catalogue/outlines.precomputed.ts";
 import { run, sandbox, serve } from "../support/processes.ts";
 import { runOnTerminal } from "../support/terminal.ts";
 import { githubWith, REPO } from "../support/world.ts";
@@ -15,20 +16,20 @@ test.each([
   ["create_issue Crash on {}", { title: "Crash on {}" }],
 ])("%p needs no quotes", async (line, given) => {
   const [name, ...words] = line.split(" ");
-  expect(await wordArguments(OPERATIONS.get(name), words)).toEqual(given);
+  expect(await wordArguments(outlineNamed(name), words)).toEqual(given);
 });
 
 test("a word too many is still refused, and an opposite is never suggested", async () => {
-  await expect(wordArguments(OPERATIONS.get("resume_issue"), ["2", "3"])).rejects.toThrow('"3" is neither');
+  await expect(wordArguments(outlineNamed("resume_issue"), ["2", "3"])).rejects.toThrow('"3" is neither');
   expect(didYouMean("unwatch", ["watch"])).toBe("");
 });
 
 test("help describes every flag, and calls required only what is", () => {
-  const bare = CATALOGUE.flatMap((operation) =>
-    Object.keys(operation.input.shape).filter((name) => /^(Required)?$/.test(flagHelp(name, operation))),
+  const bare = OUTLINES.flatMap((operation) =>
+    Object.keys(operation.schema.properties).filter((name) => /^(Required)?$/.test(flagHelp(name, operation))),
   );
   expect(bare).toEqual([]);
-  const [hold, pause] = [OPERATIONS.get("hold_issue"), OPERATIONS.get("pause_granting")];
+  const [hold, pause] = [outlineNamed("hold_issue"), outlineNamed("pause_granting")];
   expect([synopsisOf(hold), synopsisOf(pause)]).toEqual(["hold <issue> [reason]", "pause [reason]"]);
   expect(operationHelp(hold)).not.toContain("Required");
 });

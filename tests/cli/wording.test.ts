@@ -4,7 +4,8 @@ import { inCommandWords } from "../../src/cli/command-words.ts";
 import { operationHelp } from "../../src/cli/help.ts";
 import { render } from "../../src/cli/render.ts";
 import { wholeClaimId } from "../../src/cli/short-ids.ts";
-import { CATALOGUE, OPERATIONS } from "../../src/operations/catalogue/catalogue.ts";
+import { outlineNamed } from "../../src/operations/catalogue/find-outline.ts";
+import { OUTLINES } from "../../src/operations/catalogue/outlines.precomputed.ts";
 import { parseQuery } from "../../src/queue/search/query.ts";
 
 test.each([
@@ -26,16 +27,16 @@ test.each([
     'No repo named acme/next_issue is served, nor "next_issue".',
   ],
 ])("the command line rewords %p", (said, shown) => {
-  const operation = OPERATIONS.get(said.includes("force") ? "update_claim_status" : "release_issue");
+  const operation = outlineNamed(said.includes("force") ? "update_claim_status" : "release_issue");
   expect(inCommandWords(said, operation)).toBe(shown);
 });
 
 test("no command's help names a tool", () => {
-  for (const operation of CATALOGUE)
+  for (const operation of OUTLINES)
     expect(
       operationHelp(operation)
         .match(/\w+/g)
-        .filter((word) => OPERATIONS.has(word)),
+        .filter((word) => outlineNamed(word)),
     ).toEqual([]);
 });
 

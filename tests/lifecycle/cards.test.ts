@@ -113,5 +113,5 @@ test.each([
   ['{"closed": 1}', undefined],
   ['{"closed"', undefined],
 ])("the map %s reads as %j", (text, map) => {
-  expect(statusMapSchema.safeParse(text).data).toEqual(map);
+  expect(statusMapSchema().safeParse(text).data).toEqual(map);
 });

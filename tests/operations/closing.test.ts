@@ -1,6 +1,6 @@
 import { describe, expect, test } from "bun:test";
 import { toolOf } from "../../src/mcp/tools.ts";
-import { getIssueDetails } from "../../src/operations/core/issue-details.ts";
+import { outlineNamed } from "../../src/operations/catalogue/find-outline.ts";
 import { api as apiAt } from "../support/api.ts";
 import { hostOnFolder, LOCAL } from "../support/folder.ts";
 import { restCaller } from "../support/transports.ts";
@@ -137,6 +137,7 @@ test("related issues are bounded, and within the key's repos", async () => {
 });
 
 test("MCP offers section only with the backlog toolset", () => {
-  const offers = (...toolsets) => "section" in toolOf(getIssueDetails, toolsets).inputSchema.properties;
+  const offers = (...toolsets) =>
+    "section" in toolOf(outlineNamed("get_issue_details"), toolsets).inputSchema.properties;
   expect([offers("core"), offers("core", "backlog")]).toEqual([false, true]);
 });

@@ -2,6 +2,7 @@ import { expect, test } from "bun:test";
 import { z } from "zod";
 import { toolOf } from "../../src/mcp/tools.ts";
 import { CATALOGUE, OPERATIONS } from "../../src/operations/catalogue/catalogue.ts";
+import { outlineNamed } from "../../src/operations/catalogue/find-outline.ts";
 import { parseInput } from "../../src/operations/input/input.ts";
 import { plainSchemaOf } from "../../src/operations/input/json-schema.ts";
 
@@ -59,7 +60,7 @@ test.each([[["a/b", "c/*"]], ['["a/b", "c/*"]'], ["a/b, c/*,"]])("a list may com
 
 test("no schema in the catalogue holds a construct that clients choke on", () => {
   for (const operation of CATALOGUE) {
-    const { inputSchema } = toolOf(operation, ["workflow"]);
+    const { inputSchema } = toolOf(outlineNamed(operation.name), ["workflow"]);
     expect(JSON.stringify(inputSchema)).not.toMatch(/"(anyOf|oneOf|allOf|\$ref)"|"type":\[/);
     for (const property of Object.values(inputSchema.properties)) {
       expect(property.type === "array").toBe(property.items !== undefined);

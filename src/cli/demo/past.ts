@@ -1,6 +1,6 @@
 import { rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { DEFAULT_SETTINGS } from "../../../config.ts";
+import { DEFAULT_SETTINGS } from "../../daemon/default-settings.precomputed.ts";
 import { openHosting } from "../../daemon/hosting.ts";
 import type { Platform } from "../../daemon/platform.ts";
 import type { Logger } from "../../logger.ts";

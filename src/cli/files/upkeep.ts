@@ -42,7 +42,7 @@ export const initAction = defineAction(
         : known?.tied
           ? known.repoName
           : // A shared folder may lie anywhere, even in some other repo.
-            remoteRepo(shared === undefined && existsSync(dirname(root)) ? dirname(root) : ".");
+            await remoteRepo(shared === undefined && existsSync(dirname(root)) ? dirname(root) : ".");
     if (!flags.local && repo === undefined)
       throw new UserError(
         "There is no GitHub remote to tie it to. Give --repo owner/name, or --local for a tracker of its own.",

@@ -1,12 +1,13 @@
 import { realpathSync } from "node:fs";
 import { basename, dirname } from "node:path";
 import { z } from "zod";
-import { DEFAULT_SETTINGS, type Settings, settingsSchema } from "../../../config.ts";
+import { type Settings, settingsSchema } from "../../../config.ts";
 import type { Holder } from "../../storage/postgres/lease.ts";
 import { UserError } from "../../util/errors.ts";
 import { parseJson } from "../../util/json.ts";
 import { serverAddress } from "../../util/server-address.ts";
 import { namesApp } from "../credentials.ts";
+import { DEFAULT_SETTINGS } from "../default-settings.precomputed.ts";
 import type { Greeting, Kind } from "./host-file.ts";
 
 /** These concern one process only. */

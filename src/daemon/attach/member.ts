@@ -1,5 +1,5 @@
 import type { Invoke } from "../../operations/catalogue/operation.ts";
-import { refuseDeep } from "../../operations/input/input.ts";
+import { refuseDeep } from "../../operations/input/depth.ts";
 import { sleep, systemClock, within } from "../../util/clock.ts";
 import { messageOf } from "../../util/errors.ts";
 import type { Refusal } from "../../util/refusal.ts";

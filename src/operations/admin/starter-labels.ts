@@ -1,7 +1,7 @@
+import type { Priority } from "../../priorities.ts";
 import { priorityLabel, typeLabel } from "../../queue/label-spelling.ts";
 import { type LabelStatus, statusLabel } from "../../queue/status-spelling.ts";
 import type { LabelLook } from "../../sources/issue-writer.ts";
-import type { Priority } from "../../types.ts";
 
 type Starter<Meaning> = [meaning: Meaning, color: string, description: string];
 

@@ -1,9 +1,10 @@
 import { z } from "zod";
+import { PRIORITIES } from "../../priorities.ts";
 import { withCard } from "../../queue/cards.ts";
 import type { MirrorRepo } from "../../queue/mirror.ts";
 import { sizeOf } from "../../queue/size.ts";
 import type { Issue } from "../../types.ts";
-import { issueKey, PRIORITIES, SIZES } from "../../types.ts";
+import { issueKey, SIZES } from "../../types.ts";
 import { includesName } from "../../util/names.ts";
 import { parseIssueReference } from "../../util/references.ts";
 import type { Outcome, Reply, Success } from "../../util/refusal.ts";

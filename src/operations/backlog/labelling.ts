@@ -1,3 +1,4 @@
+import type { Priority } from "../../priorities.ts";
 import { normalType, typeOf } from "../../queue/label-rules.ts";
 import { priorityLabel, prioritySetBy, typeLabel } from "../../queue/label-spelling.ts";
 import type { MirrorRepo } from "../../queue/mirror.ts";
@@ -5,7 +6,7 @@ import { priorityOverrides } from "../../queue/ranking.ts";
 import { sizeSetBy } from "../../queue/size.ts";
 import { sizeLabel } from "../../queue/size-spelling.ts";
 import { changedSet, createMissingLabels } from "../../sources/issue-writer.ts";
-import type { Priority, Size } from "../../types.ts";
+import type { Size } from "../../types.ts";
 import { sameName } from "../../util/names.ts";
 import type { Context } from "../catalogue/operation.ts";
 

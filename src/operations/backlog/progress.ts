@@ -1,9 +1,10 @@
 import { z } from "zod";
+import { PRIORITIES, type Priority } from "../../priorities.ts";
 import { bottlenecksOf } from "../../queue/bottlenecks.ts";
 import type { Entry } from "../../queue/entry.ts";
 import type { MirrorRepo } from "../../queue/mirror.ts";
 import { ownPriority } from "../../queue/ranking.ts";
-import { type Issue, issueKey, PRIORITIES, type Priority, wasDropped } from "../../types.ts";
+import { type Issue, issueKey, wasDropped } from "../../types.ts";
 import { sameName } from "../../util/names.ts";
 import { inScopes } from "../../util/repo-scope.ts";
 import { type Context, defineOperation } from "../catalogue/operation.ts";

@@ -1,9 +1,9 @@
 import { z } from "zod";
+import { PRIORITIES } from "../../priorities.ts";
 import { typesOf } from "../../queue/entry.ts";
 import { isStatusLabel } from "../../queue/label-spelling.ts";
 import { ownPriority } from "../../queue/ranking.ts";
 import type { Issue } from "../../types.ts";
-import { PRIORITIES } from "../../types.ts";
 import { defineOperation } from "../catalogue/operation.ts";
 import { oneOf, paging, repo, text } from "../input/fields.ts";
 import { decodeCursor, encodeCursor, page } from "../replies/paging.ts";

@@ -3,7 +3,7 @@ import { StorageError } from "../../claims/state-store.ts";
 import { SourceError } from "../../sources/issue-source.ts";
 import type { Refusal, Reply } from "../../util/refusal.ts";
 import { refuse } from "../../util/refusal.ts";
-import { refuseDeep } from "../input/input.ts";
+import { refuseDeep } from "../input/depth.ts";
 import { namesTitle, resolveTitle } from "../lookup/by-title.ts";
 import { withObstacles } from "../replies/obstacles.ts";
 import { refuseSourceError } from "../replies/source-errors.ts";

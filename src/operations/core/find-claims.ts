@@ -1,10 +1,10 @@
 import { z } from "zod";
+import { CLAIM_ID_PREFIX } from "../../util/references.ts";
 import { inScopes } from "../../util/repo-scope.ts";
 import { defineOperation } from "../catalogue/operation.ts";
 import { claimScopes } from "../lookup/claim-lookup.ts";
 import { showClaim } from "../replies/present.ts";
 
-export const CLAIM_ID_PREFIX = /^[\da-f]{4}[\da-f-]{0,32}$/;
 const MOST_FOUND = 10;
 
 /** How the command line expands a short id. Every other operation takes the whole id, which is the fencing token. */

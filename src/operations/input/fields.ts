@@ -1,7 +1,8 @@
 import { z } from "zod";
 import { TOOLSETS } from "../../../config.ts";
 import { MAX_PATHS } from "../../claims/paths.ts";
-import { PRIORITIES, SIZES } from "../../types.ts";
+import { PRIORITIES } from "../../priorities.ts";
+import { SIZES } from "../../types.ts";
 import { REPO_NAME } from "../../util/references.ts";
 
 export const LIMITS = { name: 200, note: 2_000, url: 2_000, filter: 1_000, cursor: 1_000, list: 10_000 };

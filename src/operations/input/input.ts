@@ -1,25 +1,15 @@
 import { closest, distance } from "fastest-levenshtein";
 import type { z } from "zod";
-import { isDeeperThan } from "../../util/json.ts";
 import { sameName } from "../../util/names.ts";
 import { parseIssueReference, parseRepo } from "../../util/references.ts";
 import { type Outcome, type Refusal, refuse } from "../../util/refusal.ts";
 import { coerce, isPlaceholder, spelling } from "./forgiving.ts";
 import { plainSchemaOf, readingOf } from "./json-schema.ts";
 
-const MAX_DEPTH = 32;
-
 type Values = Record<string, unknown>;
 
 export function invalid(field: string, problem: string): Refusal {
   return refuse("invalid_input", `${field}: ${problem}`, { field });
-}
-
-/** No operation takes more than a list of words, and far deeper arguments could not even be passed on. */
-export function refuseDeep(args: unknown): Refusal | undefined {
-  return isDeeperThan(args, MAX_DEPTH)
-    ? refuse("too_large", `Arguments may nest ${MAX_DEPTH} levels deep at most.`)
-    : undefined;
 }
 
 /** The one place where every operation's arguments are forgiven their sloppiness, and then checked strictly. */

@@ -1,5 +1,6 @@
 import BTree from "sorted-btree";
-import { isOutsider, PRIORITIES, type Priority } from "../../types.ts";
+import { PRIORITIES, type Priority } from "../../priorities.ts";
+import { isOutsider } from "../../types.ts";
 import { compareRanks, type Entry, type Rank } from "../entry.ts";
 import { PathIndex } from "./path-index.ts";
 import type { Pattern } from "./pattern.ts";

@@ -1,4 +1,5 @@
-import type { Issue, Priority } from "../../types.ts";
+import type { Priority } from "../../priorities.ts";
+import type { Issue } from "../../types.ts";
 import { UserError } from "../../util/errors.ts";
 import { includesName, sameName } from "../../util/names.ts";
 import { nearest } from "../../util/nearest.ts";

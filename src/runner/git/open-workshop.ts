@@ -37,7 +37,7 @@ export async function openWorkshop({ cwd, workdir, hasRemote, env }: WorkshopOpt
   return {
     root: git.cwd,
     defaultBranch,
-    repoName: remoteRepo(git.cwd),
+    repoName: await remoteRepo(git.cwd),
     check: () => checkAccess(repository),
     async branchFor(number, title, recorded) {
       const choice = await chooseBranch(repository, worktrees, { number, title, recorded });

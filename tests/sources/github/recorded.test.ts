@@ -1,6 +1,6 @@
 import { expect, test } from "bun:test";
 import { z } from "zod";
-import { DEFAULT_SETTINGS } from "../../../config.ts";
+import { DEFAULT_SETTINGS } from "../../../src/daemon/default-settings.precomputed.ts";
 import { createClient, dataOf } from "../../../src/sources/github/api/client.ts";
 import { limitsOf } from "../../../src/sources/github/api/limits.ts";
 import { systemClock } from "../../../src/util/clock.ts";

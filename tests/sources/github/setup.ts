@@ -1,4 +1,4 @@
-import { DEFAULT_SETTINGS } from "../../../config.ts";
+import { DEFAULT_SETTINGS } from "../../../src/daemon/default-settings.precomputed.ts";
 import { limitsOf } from "../../../src/sources/github/api/limits.ts";
 import { createGitHubSource, type GitHubSourceOptions } from "../../../src/sources/github/github-source.ts";
 import { type IssueSource, SourceError } from "../../../src/sources/issue-source.ts";

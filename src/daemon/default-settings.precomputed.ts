@@ -1,0 +1,3 @@
+import { PARSED_ONCE, type Settings, settingsSchema } from "../../config.ts";
+
+export const DEFAULT_SETTINGS: Settings = settingsSchema.parse({}, PARSED_ONCE);
