@@ -9,13 +9,16 @@ export interface Executable {
   /** The package whose files it uses. Without one it is the single executable, and has only its `assets`. */
   installation?: Installation;
   assets?: string[];
+  /** Whether it and its children may outlive their parents. Default: only the single executable's may. */
+  leavesOrphans?: boolean;
 }
 
 /**
  * Only an executable can be split into parts that load on demand and still be bytecode, which is then mapped and not
  * read. Returns the files that it was made from, relative to the working directory.
  */
-export async function compileProgram({ outfile, entrypoint, installation, assets }: Executable): Promise<string[]> {
+export async function compileProgram(executable: Executable): Promise<string[]> {
+  const { outfile, entrypoint, installation, assets, leavesOrphans = !installation } = executable;
   const { metafile } = await Bun.build({
     entrypoints: [entrypoint ?? join(PACKAGE_ROOT, "src", "index.ts")],
     plugins: [precomputed, sortedBtreeDefault],
@@ -32,7 +35,7 @@ export async function compileProgram({ outfile, entrypoint, installation, assets
       // The launcher's guards: the working directory may be someone else's repository.
       autoloadDotenv: false,
       autoloadBunfig: false,
-      execArgv: installation ? ["--no-orphans"] : [],
+      execArgv: leavesOrphans ? [] : ["--no-orphans"],
     },
   });
   if (!metafile) throw new Error("Bun did not list the program's sources.");

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { until } from "../support/api.ts";
 import { bundleProgram } from "../support/bundle.ts";
 import { onCleanup, tempDir } from "../support/cleanup.ts";
-import { DIRECT, type Sandbox } from "../support/processes.ts";
+import type { Sandbox } from "../support/processes.ts";
 import { restCaller } from "../support/transports.ts";
 import { type Client, openSession, signal, stdioClients } from "./clients.ts";
 import type { Switchboard } from "./switchboard.ts";
@@ -38,7 +38,7 @@ const COPIES = 3;
 
 /** The command for a process under test. It is compiled, as users' is, since a run starts it thousands of times. */
 export async function faultyCommand() {
-  return [...DIRECT.slice(0, -1), await bundleProgram(tempDir(), join(import.meta.dir, "faulty-daemon.ts"))];
+  return [await bundleProgram(tempDir(), join(import.meta.dir, "faulty-daemon.ts"))];
 }
 
 export async function pauseHost({ host }: Pick<Cluster, "host">, ms: number) {

@@ -9,7 +9,8 @@ test("an agent takes an emulator's issue from claim to close, and a watcher sees
   onCleanup(github.stop);
   await github.addIssue({ title: "Tidy the footer" });
   await github.addIssue({ title: "Cart total ignores coupons", body: "See the cart.", labels: ["P0"] });
-  const box = sandbox(github);
+  // From the sources, as at a user's first start.
+  const box = sandbox(github, { NODE_DISABLE_COMPILE_CACHE: "1" });
   const { call } = await stdioClient(box, { command: [NODE, LAUNCHER] });
   expect((await call("list_repos")).repos).toEqual([{ repo: REPO, open_issues: 2, ready: 2, claimed: 0 }]);
   const watcher = await box.api.watch();

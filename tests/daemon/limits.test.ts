@@ -1,6 +1,7 @@
 import { expect, test } from "bun:test";
 import { until } from "../support/api.ts";
 import { onCleanup } from "../support/cleanup.ts";
+import { USUAL_ENGINE } from "../support/engine.ts";
 import { launch, run, sandbox, serve, stdioClient } from "../support/processes.ts";
 import { httpMcpClient, restCaller } from "../support/transports.ts";
 import { githubWith, hostOn, REPO, world } from "../support/world.ts";
@@ -109,7 +110,7 @@ test("two daemons with one claim label pass over each other's issues, and never 
 });
 
 test("a reader of events does not make the daemon keep what it has sent", async () => {
-  const box = sandbox(await githubWith(1), { LOG_LEVEL: "info" });
+  const box = sandbox(await githubWith(1), { LOG_LEVEL: "info", ...USUAL_ENGINE });
   await serve(box);
   const megabytes = async () =>
     Number(/resident_memory_bytes (\d+)/.exec((await box.api.get("/api/metrics")).text)[1]) / 2 ** 20;

@@ -2,7 +2,7 @@ import { expect } from "bun:test";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { api as apiAt, until } from "../support/api.ts";
-import { DIRECT, run, type Sandbox, sandbox, serve } from "../support/processes.ts";
+import { FROM_SOURCES, run, type Sandbox, sandbox, serve } from "../support/processes.ts";
 import { REPO } from "../support/world.ts";
 import { listed, offered } from "../sync/setup.ts";
 import {
@@ -44,7 +44,7 @@ export async function expectContinued(name: "files" | "postgres", github, box: S
   const issue = (part: string) => `/api/issues/${REPO}/${PARTS[part]}`;
   // While the owed close fails, only its done mark keeps that issue from being offered.
   github.fault({ kind: "status", status: 502 }, { when: ({ method }) => method === "PATCH" });
-  await serve(box, { command: shifted(DIRECT) });
+  await serve(box, { command: shifted(FROM_SOURCES) });
 
   await until(async () => (await api.get("/api/claims")).ok);
   for (const route of SHOWN_ROUTES) expect(await api.get(`/api/${route}`)).toMatchObject(shown[route]);

@@ -1,19 +1,10 @@
 import { join } from "node:path";
-import { sortedBtreeDefault } from "../../src/bundle/sorted-btree.ts";
+import { compileProgram } from "../../src/bundle/compile.ts";
+import { INSTALLATION } from "../../src/util/package-info.ts";
 
-const ENTRY = join(import.meta.dir, "..", "..", "src", "index.ts");
-
-/** Writes the program as one file with its bytecode, which starts in half the time that the sources take. */
-export async function bundleProgram(outdir: string, entry = ENTRY) {
-  await Bun.build({
-    entrypoints: [entry],
-    naming: "index.js",
-    outdir,
-    target: "bun",
-    format: "cjs",
-    bytecode: true,
-    banner: '"use strict";',
-    plugins: [sortedBtreeDefault],
-  });
-  return join(outdir, "index.js");
+/** Compiles the program as the user's cache does, but Bun ends none of its children, so a test sees what it leaves running. */
+export async function bundleProgram(outdir: string, entrypoint?: string) {
+  const outfile = join(outdir, "issuecommand");
+  await compileProgram({ outfile, entrypoint, installation: INSTALLATION, leavesOrphans: true });
+  return outfile;
 }

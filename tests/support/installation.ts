@@ -4,7 +4,7 @@ import { until } from "./api.ts";
 import { tempDir } from "./cleanup.ts";
 import { NODE, ROOT, run, type Sandbox } from "./processes.ts";
 
-export const WITH_CACHE = { NODE_DISABLE_COMPILE_CACHE: undefined };
+export const WITH_CACHE = { NODE_DISABLE_COMPILE_CACHE: undefined, XDG_CACHE_HOME: undefined };
 const BUILD_WAIT_MS = 90_000;
 
 export const cacheOf = (box: Sandbox) => join(box.home, ".cache", "issuecommand");

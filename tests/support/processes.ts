@@ -4,6 +4,7 @@ import { Client } from "@modelcontextprotocol/sdk/client/index.js";
 import { StdioClientTransport } from "@modelcontextprotocol/sdk/client/stdio.js";
 import { api, until } from "./api.ts";
 import { onCleanup, tempDir } from "./cleanup.ts";
+import { SHORT_LIVED_ENGINE } from "./engine.ts";
 import { limitsFor } from "./limits.ts";
 import { freePort } from "./ports.ts";
 
@@ -12,13 +13,19 @@ export { freePort };
 export const ROOT = join(import.meta.dir, "..", "..");
 export const LAUNCHER = join(ROOT, "bin", "issuecommand.js");
 export const NODE = Bun.which("node");
-/** Bun itself, as the launcher starts it, so that a signal reaches the daemon with nothing in between. */
-export const DIRECT = [
+/** Bun itself, as the launcher starts it while there is no compiled program. */
+export const FROM_SOURCES = [
   process.execPath,
   "--no-env-file",
   `--config=${ROOT}/bunfig.toml`,
-  process.env.TEST_BUNDLE ?? join(ROOT, "src", "index.ts"),
+  join(ROOT, "src", "index.ts"),
 ];
+/** The program without its launcher, so that a signal reaches the daemon with nothing in between. */
+export const DIRECT = process.env.TEST_BUNDLE ? [process.env.TEST_BUNDLE] : FROM_SOURCES;
+/** The launcher gets the cache that `npm test` has filled, or none, or it would compile the program again for every home. */
+const LAUNCH_SETTINGS = process.env.TEST_CACHE
+  ? { XDG_CACHE_HOME: process.env.TEST_CACHE, ...SHORT_LIVED_ENGINE }
+  : { NODE_DISABLE_COMPILE_CACHE: "1" };
 
 /** A temporary home, a free port and the environment that points a process at them and at a loopback GitHub. */
 export function sandbox(github?: { url: string; token: string }, settings: Record<string, string | undefined> = {}) {
@@ -27,8 +34,7 @@ export function sandbox(github?: { url: string; token: string }, settings: Recor
     PATH: process.env.PATH,
     HOME: home,
     TMPDIR: home,
-    // Or the launcher would compile the program again for every home.
-    NODE_DISABLE_COMPILE_CACHE: "1",
+    ...LAUNCH_SETTINGS,
     HTTP_PORT: String(freePort()),
     STATE_FILE_PATH: join(home, "state.json"),
     GITHUB_API_URL: github?.url ?? `http://127.0.0.1:${freePort()}`,
