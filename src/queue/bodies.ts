@@ -1,6 +1,6 @@
 import type { Issue } from "../types.ts";
 import type { ScratchFile } from "../util/scratch-file.ts";
-import { compact } from "./compact.ts";
+import { compact, narrow } from "./compact.ts";
 
 /** Most backlogs are smaller than this, and never touch the disk. */
 export const CHARS_IN_MEMORY = 8_000_000;
@@ -55,9 +55,4 @@ export class Bodies {
     if (issue instanceof Stowed) issue.vacate();
     else this.charsInMemory -= issue?.body.length ?? 0;
   }
-}
-
-/** One emoji in a page of JSON makes every text parsed from it take two bytes a character. This gives one back. */
-function narrow(text: string): string {
-  return /[\u0100-\uffff]/.test(text) ? text : Buffer.from(text, "latin1").toString("latin1");
 }

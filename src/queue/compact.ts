@@ -10,7 +10,12 @@ function shared(list: string[]): string[] {
   return lists.getOrInsert(key, list);
 }
 
-/** The same issue in less memory, built on what holds its body: it shares its lists, and has no slot for what is absent. */
+/** One emoji in a page of JSON makes every text parsed from it take two bytes a character. This gives one back. */
+export function narrow(text: string): string {
+  return /[\u0100-\uffff]/.test(text) ? text : Buffer.from(text, "latin1").toString("latin1");
+}
+
+/** The same issue in less memory, built on what holds its body: it shares its lists, narrows its texts, and has no slot for what is absent. */
 export function compact(issue: Issue, holder: Pick<Issue, "body">): Issue {
   const {
     number,
@@ -25,14 +30,15 @@ export function compact(issue: Issue, holder: Pick<Issue, "body">): Issue {
     assignees,
     ...optional
   } = issue;
+  const created = narrow(created_at);
   const always = {
     number,
-    title,
+    title: narrow(title),
     state,
-    url,
+    url: narrow(url),
     comment_count,
-    created_at,
-    updated_at: updated_at === created_at ? created_at : updated_at,
+    created_at: created,
+    updated_at: updated_at === created_at ? created : narrow(updated_at),
     labels: shared(labels),
     assignees: shared(assignees),
   };

@@ -11,6 +11,7 @@ import { REPO, world } from "../support/world.ts";
 const issue = (body, number = 1) => ({
   number,
   title: "A",
+  url: "",
   body,
   labels: ["bug"],
   assignees: [],

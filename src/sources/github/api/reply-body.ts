@@ -18,7 +18,10 @@ export async function bodyOf(response: Response): Promise<ArrayBuffer> {
     if (size > MAX_REPLY_BYTES) throw new Error(`it is larger than ${MAX_REPLY_BYTES} bytes`);
     chunks.push(chunk);
   }
-  return Bun.concatArrayBuffers(chunks.splice(0));
+  const whole = Bun.concatArrayBuffers(chunks);
+  // A buffer that holds more than its chunk may not be ours alone.
+  for (const { buffer, length } of chunks) if (length > 0 && length === buffer.byteLength) discard(buffer);
+  return whole;
 }
 
 /** Uses the body up. Large replies that arrive together take turns, so that callers are served between them. */
