@@ -12,6 +12,8 @@ import { wholeLines } from "./read-files.ts";
 /** Raised whenever the mirror holds something new, since an older cache would pass for current behind its ETags. */
 const CACHE_VERSION = 5;
 const ISSUES_PER_LINE = 200;
+/** A byte of the cache holds about this many times as much of an issue as one of GitHub's, and leaves as much more garbage. */
+const DENSITY = 3;
 
 const openPullSchema = z.object({
   title: z.string(),
@@ -69,7 +71,7 @@ export async function decodeCachedRepo(source: string, bytes: Buffer): Promise<C
   const issues: CachedRepo["issues"] = [];
   for (const { text } of lines) {
     issues.push(...(issuesSchema.safeParse(parseJson(text)).data ?? []));
-    noteGarbage(text.length);
+    noteGarbage(text.length * DENSITY);
     await breathe();
   }
   return issues.length === head.issue_count ? { ...head, issues } : undefined;

@@ -7,6 +7,7 @@ import type { IssueSource } from "../sources/issue-source.ts";
 import type { MirrorCache } from "../storage/mirror-cache.ts";
 import { issueKey } from "../types.ts";
 import { messageOf } from "../util/errors.ts";
+import { discard } from "../util/garbage.ts";
 import { inScope, type RepoScope } from "../util/repo-scope.ts";
 import { visitAll } from "../util/turn.ts";
 import type { RepoReader } from "./repo-reader.ts";
@@ -49,6 +50,7 @@ export class CacheKeeper {
           if (card && card.project === this.mirror.project?.name) repo.cards.set(number, card);
         }
         await visitAll(issues, (issue) => this.mirror.record(repo, issue.number, issue, 0));
+        discard(issues);
         this.mirror.linksChanged.emit();
         this.source.restore(repo, checkpoint);
         repo.checkedAt = checked_at;
