@@ -90,6 +90,15 @@ test("a repo is polled while the feed fails, and after a poll of its own has fai
   expect([(await api.next("c")).warnings, laterPolls()]).toEqual([undefined, 2]);
 });
 
+test("a repo is polled when what the feed told of it could not be followed up", async () => {
+  const { api, github, laterPolls } = await polledOnce();
+  for (const child of [29, 30]) github.adopt(github.issue(REPO, 28), github.issue(REPO, child));
+  github.editIssue(REPO, 28, { title: "The parent" });
+  github.editIssue(REPO, 30, { state: "closed" });
+  github.fault(DOWN, { times: 1, when: ({ path }) => path.endsWith("/issues/28") });
+  expect([(await api.next("b")).issue_number, laterPolls()]).toEqual([2, 1]);
+});
+
 test.each(["classic", "installation"])(
   "with a token of the kind %s, a change in any of 200 repos shows within a minute, and quiet is free",
   async (kind) => {
