@@ -45,6 +45,8 @@ export interface GrantRequest {
   objection?: (held: Claim | undefined) => Refusal | undefined;
 }
 
+export type Granted = Outcome<{ claim: Claim; alreadyYours: boolean }>;
+
 export interface StatusUpdate extends Asker {
   status: ClaimStatus;
   note?: string;
@@ -103,7 +105,7 @@ export class ClaimManager {
     });
   }
 
-  grant(request: GrantRequest): Promise<Outcome<{ claim: Claim; alreadyYours: boolean }>> {
+  grant(request: GrantRequest): Promise<Granted> {
     const { agentId, repo, issue, by } = request;
     return this.withIssue(issueKey(repo.id, issue.number), async (held) => {
       const objection = request.objection?.(held);

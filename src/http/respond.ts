@@ -14,7 +14,7 @@ const USUAL = { headers: new Headers(JSON_HEADERS) };
 
 export function respond(reply: Reply, options?: { status?: number; headers?: Record<string, string> }): Response {
   const status = options?.status ?? (reply.ok ? 200 : HTTP_STATUS[reply.reason]);
-  if (status === 200 && !options) return new Response(JSON.stringify(reply), USUAL);
+  if (status === 200 && !options) return Response.json(reply, USUAL);
   const headers: Record<string, string> = { ...JSON_HEADERS, ...options?.headers };
   if (status === 401) headers["www-authenticate"] = "Bearer";
   if (status === 429) headers["retry-after"] = String(reply.retry_after ?? 10);

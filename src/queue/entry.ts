@@ -71,16 +71,19 @@ export function standingUnder(
   return own === "ready" && insidersOnly && isOutsider(issue) ? "untrusted" : own;
 }
 
+function isAmong(issue: Issue, types: string[]): boolean {
+  return typesOf(issue).some((type) => types.includes(type));
+}
+
 export function matches({ issue, repo, priority, phase }: Entry, filter: Filter): boolean {
-  const isAmong = (types: string[]): boolean => typesOf(issue).some((type) => types.includes(type));
   return (
     (filter.maxPriority === undefined || priority <= filter.maxPriority) &&
     (filter.maxSize === undefined || isWithin(sizeOf(issue), filter.maxSize)) &&
     (filter.phases?.includes(phase) ?? true) &&
     (filter.milestone === undefined || filter.milestone === issue.milestone?.toLowerCase()) &&
     (filter.labels?.every((wanted) => issue.labels.some((label) => label.toLowerCase() === wanted)) ?? true) &&
-    (filter.types === undefined || isAmong(filter.types)) &&
-    (filter.excludedTypes === undefined || !isAmong(filter.excludedTypes)) &&
+    (filter.types === undefined || isAmong(issue, filter.types)) &&
+    (filter.excludedTypes === undefined || !isAmong(issue, filter.excludedTypes)) &&
     (filter.scopes === undefined || inScopes(filter.scopes, repo.name))
   );
 }

@@ -136,7 +136,7 @@ export class Queue {
       const others = (this.reserved.get(key) ?? 1) - 1;
       if (others > 0) this.reserved.set(key, others);
       else this.reserved.delete(key);
-      this.restand(key);
+      if (!this.state.claimOn(key)) this.restand(key);
     }
   }
 

@@ -20,7 +20,7 @@ const seqSchema = z.object({ seq: z.number() });
 export class AuditFiles {
   private readonly unwritten: { seq: number; changes: readonly Change[] }[] = [];
   /** By day: what could not be written yet. */
-  private readonly lines = new Map<string, string[]>();
+  private readonly lines = new Map<string, string>();
   private cancelWrite?: () => void;
   private readonly unsynced = new Set<string>();
 
@@ -74,17 +74,18 @@ export class AuditFiles {
     this.cancelWrite?.();
     this.cancelWrite = undefined;
     for (const { seq, changes } of this.unwritten.splice(0)) {
-      for (const entry of auditEntriesOf(changes))
-        this.lines
-          .getOrInsert(entry.timestamp.slice(0, 10), [])
-          .push(`${JSON.stringify(entry).slice(0, -1)},"seq":${seq}}\n`);
+      const end = `,"seq":${seq}}\n`;
+      for (const entry of auditEntriesOf(changes)) {
+        const day = entry.timestamp.slice(0, 10);
+        this.lines.set(day, (this.lines.get(day) ?? "") + JSON.stringify(entry).slice(0, -1) + end);
+      }
     }
     for (const [day, lines] of this.lines) {
       const path = join(this.folder, `${day}.jsonl`);
       mkdirSync(this.folder, { recursive: true, mode: 0o700 });
       const length = statSync(path, { throwIfNoEntry: false })?.size ?? 0;
       try {
-        appendFileSync(path, lines.join(""), { mode: 0o600 });
+        appendFileSync(path, lines, { mode: 0o600 });
       } catch (error) {
         truncateSync(path, length);
         throw error;

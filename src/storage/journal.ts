@@ -52,6 +52,13 @@ export function readJournal(path: string, snapshotSeq: number): JournalContents 
   return { batches, seq, length, torn: length < bytes.length, garbled: !LINE_START.startsWith(rest) };
 }
 
+/** Adding the line's end to the text would copy all of it once more. */
+function asLine(text: string): Buffer {
+  const line = Buffer.allocUnsafe(Buffer.byteLength(text) + 1);
+  line.write("\n", line.write(text));
+  return line;
+}
+
 /** The append-only file that makes a change durable before the next snapshot does. */
 export class Journal {
   private readonly turn = new Semaphore(1);
@@ -74,7 +81,7 @@ export class Journal {
     const [, release] = await this.turn.acquire();
     try {
       const file = this.file ?? (await this.repair());
-      const line = Buffer.from(`${JSON.stringify({ seq: this.seq + 1, changes })}\n`);
+      const line = asLine(JSON.stringify({ seq: this.seq + 1, changes }));
       try {
         await file.append(line);
         await file.sync();

@@ -2,8 +2,9 @@ import { jsonBytes } from "./json.ts";
 
 /** The start of `text`, at most `maxChars` long and at most `maxBytes` as JSON. It never ends in half a character. */
 export function cutText(text: string, maxChars: number, maxBytes = Number.POSITIVE_INFINITY): string {
-  let cut = text.slice(0, Math.max(0, Math.min(maxChars, maxBytes)));
   // Escaping makes a character six bytes at most.
+  if (text.length <= maxChars && text.length * 6 <= maxBytes) return text;
+  let cut = text.slice(0, Math.max(0, Math.min(maxChars, maxBytes)));
   while (cut.length * 6 > maxBytes && cut.length > 0) {
     const size = jsonBytes(cut) - 2;
     if (size <= maxBytes) break;

@@ -1,5 +1,5 @@
 import type { Claim } from "../../claims/claim.ts";
-import type { GrantRequest } from "../../claims/claim-manager.ts";
+import type { Granted, GrantRequest } from "../../claims/claim-manager.ts";
 import { doneMarks } from "../../lifecycle/done-marks.ts";
 import type { Entry, Filter } from "../../queue/entry.ts";
 import type { MirrorRepo } from "../../queue/mirror.ts";
@@ -74,10 +74,9 @@ export async function grantNext(
       const wait = refuseUntilFree(entry, request, context);
       if (wait) return wait;
       const aheadOf = entry === best ? undefined : best?.key;
-      const grant = (): ReturnType<typeof tryGrant> =>
-        queue.reserve(entry, () => tryGrant(entry, aheadOf, request, context));
+      const grant = (): Promise<Granted> => queue.reserve(entry, () => tryGrant(entry, aheadOf, request, context));
       const granted = await whileGranting(entry.repoId, entry.key, context, grant);
-      if (granted)
+      if (isFinal(granted))
         return granted.ok && incomplete() ? { ...granted, warning: "Some repos have not loaded yet." } : granted;
     } else if (request.repo || lookedFurther) {
       return incomplete() ?? noReadyIssue(request, checks.repos, context);
@@ -131,7 +130,7 @@ export function vetAuthors({ agentId, filter, skip }: NextRequest, wanted: numbe
 /** One caller's freshness checks: each repo once, within `GRANT_WAIT_MS` in all. */
 class Checks {
   readonly repos = new Set<MirrorRepo>();
-  private readonly cards = new Set<string>();
+  private cards?: Set<string>;
   private waitedMs = 0;
   /** The key of the issue for which the last wait was. */
   private candidate?: string;
@@ -150,7 +149,8 @@ class Checks {
   }
 
   private ofCard(key: string, repo: MirrorRepo, number: number): Promise<unknown> | undefined {
-    if (!repo.cards.has(number) || this.cards.has(key)) return undefined;
+    if (!repo.cards.has(number) || this.cards?.has(key)) return undefined;
+    this.cards ??= new Set();
     this.cards.add(key);
     return this.wait(this.context.project.vet(repo, number));
   }
@@ -183,13 +183,17 @@ function checkedLongestAgo({ directory, freshness, lookout, caller }: Context): 
   return freshness.longestAgo(unwatched, REPOS_CHECKED_WHEN_EMPTY);
 }
 
-/** Undefined if the issue was taken, finished, closed or held, or granting was paused, while this call waited for its mutex. */
-async function tryGrant(
+/** False if the issue was taken, finished, closed or held, or granting was paused, while this call waited for its mutex. */
+function isFinal(granted: Granted): boolean {
+  return granted.ok ? !granted.alreadyYours : ["claim_limit", "unauthorized"].includes(granted.reason);
+}
+
+function tryGrant(
   { key, repo, issue }: Entry,
   aheadOf: string | undefined,
   request: NextRequest,
   context: Context,
-): Promise<Outcome<{ claim: Claim }> | undefined> {
+): Promise<Granted> {
   const { store, editor, keys, caller } = context;
   const isStillOffered = (): boolean =>
     repo.issues.has(issue.number) &&
@@ -198,7 +202,7 @@ async function tryGrant(
     !store.state.has(holdsTable, key) &&
     !pauseOf(context);
   const { origin, by } = originOf(request.requestId, repo.id, key, context, aheadOf);
-  const granted = await context.claims.grant({
+  return context.claims.grant({
     agentId: request.agentId,
     origin,
     by,
@@ -207,9 +211,6 @@ async function tryGrant(
     objection: () =>
       keys.refuseLapsed(caller) ?? (isStillOffered() ? undefined : refuseAbsent(repo, issue.number, undefined)),
   });
-  return (granted.ok ? !granted.alreadyYours : ["claim_limit", "unauthorized"].includes(granted.reason))
-    ? granted
-    : undefined;
 }
 
 /** What a new claim records of its caller, and of its issue as it is now. */

@@ -7,8 +7,10 @@ const LONGEST_WARNING = 400;
 
 /** The `warnings` field of a reply: absent when there is nothing to say, and always small. */
 export function warningsOf(...warnings: (string | false | undefined)[]): string[] | undefined {
-  const said = warnings.filter((warning) => typeof warning === "string").slice(0, MOST_WARNINGS);
-  return said.length > 0 ? said.map((warning) => cutText(warning, LONGEST_WARNING, LONGEST_WARNING)) : undefined;
+  const said = warnings.filter((warning) => typeof warning === "string");
+  return said.length > 0
+    ? said.slice(0, MOST_WARNINGS).map((warning) => cutText(warning, LONGEST_WARNING, LONGEST_WARNING))
+    : undefined;
 }
 
 const warningsSchema = z.array(z.string()).catch([]);

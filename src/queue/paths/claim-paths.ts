@@ -78,8 +78,10 @@ export class ClaimPaths {
   }
 
   private refresh(key: string, isNews = true): void {
-    const { repoId, number } = splitIssueKey(key);
     const claim = this.state.claimOn(key);
+    const { repoId, number } = claim
+      ? { repoId: claim.internal.repo_id, number: claim.issue_number }
+      : splitIssueKey(key);
     const issue = claim || this.granting.has(key) ? this.mirror.repos.get(repoId)?.issues.get(number) : undefined;
     const declared = issue?.files && !isOutsider(issue) ? issue.files : [];
     const rows = claim && this.rows.get(claim.claim_id);
