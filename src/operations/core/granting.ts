@@ -10,12 +10,13 @@ import { CHECK_WAIT_MS } from "../../sync/freshness.ts";
 import { LOAD_WAIT_MS } from "../../sync/repo-directory.ts";
 import { type Issue, looksOutside } from "../../types.ts";
 import { within } from "../../util/clock.ts";
+import { inAdvance } from "../../util/in-advance.ts";
 import { type Outcome, type Refusal, refuse } from "../../util/refusal.ts";
 import { askerOf } from "../catalogue/auditing.ts";
 import type { Context } from "../catalogue/operation.ts";
 import { refuseAbsent } from "../lookup/issue-lookup.ts";
 import { strandedClaims } from "../replies/fleet-problems.ts";
-import { titleOf } from "../replies/present.ts";
+import { type CleanIssue, cleanIssue, titleOf } from "../replies/present.ts";
 import { pauseOf, refusePaused } from "../replies/steering.ts";
 import { whyUnserved } from "../replies/unserved.ts";
 import { warningsOf } from "../replies/warnings.ts";
@@ -44,7 +45,7 @@ export interface NextRequest {
 export async function grantNext(
   request: NextRequest,
   context: Context,
-): Promise<Outcome<{ claim: Claim; warning?: string }>> {
+): Promise<Outcome<{ claim: Claim; clean: CleanIssue; warning?: string }>> {
   const { queue, directory, caller } = context;
   const refusal =
     context.keys.refuseLapsed(caller) ??
@@ -75,9 +76,12 @@ export async function grantNext(
       if (wait) return wait;
       const aheadOf = entry === best ? undefined : best?.key;
       const grant = (): Promise<Granted> => queue.reserve(entry, () => tryGrant(entry, aheadOf, request, context));
+      const clean = inAdvance(() => cleanIssue(entry.issue));
       const granted = await whileGranting(entry.repoId, entry.key, context, grant);
-      if (isFinal(granted))
-        return granted.ok && incomplete() ? { ...granted, warning: "Some repos have not loaded yet." } : granted;
+      if (!isFinal(granted)) continue;
+      if (!granted.ok) return granted;
+      const warning = incomplete() && "Some repos have not loaded yet.";
+      return { ok: true, claim: granted.claim, clean: clean(), warning };
     } else if (request.repo || lookedFurther) {
       return incomplete() ?? noReadyIssue(request, checks.repos, context);
     } else {

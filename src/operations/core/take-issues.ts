@@ -13,7 +13,7 @@ import { invalid } from "../input/input.ts";
 import { changeable } from "../lookup/claim-lookup.ts";
 import { filterOf, lookUpIssue, refuseAbsent } from "../lookup/issue-lookup.ts";
 import { phasesNamed } from "../lookup/phase-lookup.ts";
-import { showGrant, titleOf } from "../replies/present.ts";
+import { type CleanIssue, showGrant, titleOf } from "../replies/present.ts";
 import { hindranceOf } from "../replies/readiness.ts";
 import { refusePaused } from "../replies/steering.ts";
 import { grantNext, type NextRequest, originOf, whileGranting } from "./granting.ts";
@@ -86,7 +86,7 @@ export function takeNext(input: NextInput, context: Context, narrowing?: Narrowi
     request.requestId = requestId;
     request.signal = seconds > 0 ? context.signal : narrowing?.signal;
     const granted = await whileNoneReady(seconds, request.filter, context, () => grantNext(request, context));
-    return granted.ok ? handOut(granted.claim, context, [granted.warning]) : granted;
+    return granted.ok ? handOut(granted.claim, context, [granted.warning], granted.clean) : granted;
   });
 }
 
@@ -160,10 +160,15 @@ export const claimIssue = defineOperation({
 });
 
 /** The grant, once it is known how far to trust the issue's author. */
-function handOut(claim: Claim, context: Context, warnings?: (string | undefined)[]): Promise<Success> | Success {
+function handOut(
+  claim: Claim,
+  context: Context,
+  warnings?: (string | undefined)[],
+  clean?: CleanIssue,
+): Promise<Success> | Success {
   const entry = context.queue.entry(keyOf(claim));
   const vetting = entry && context.authors.vet(entry.repo, entry.issue);
-  return vetting ? vetting.then(() => showGrant(claim, context, warnings)) : showGrant(claim, context, warnings);
+  return vetting ? vetting.then(() => showGrant(claim, context, warnings)) : showGrant(claim, context, warnings, clean);
 }
 
 /** Two sessions that chose one name would each take "already yours" at its word. */

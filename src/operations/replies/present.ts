@@ -7,7 +7,7 @@ import { awaitsOthers } from "../../lifecycle/turn.ts";
 import { sizeOf } from "../../queue/size.ts";
 import { visiblePlainText, visibleText } from "../../text/hidden-text.ts";
 import { withoutMarkers } from "../../text/markers.ts";
-import { type Authored, type Issue, isOutsider } from "../../types.ts";
+import { type Authored, type Issue, isOutsider, type Size } from "../../types.ts";
 import { isoTime } from "../../util/clock.ts";
 import { cutText } from "../../util/cut-text.ts";
 import { jsonBytes } from "../../util/json.ts";
@@ -72,14 +72,33 @@ export function staleAt(claim: Claim, { settings }: Context): string | undefined
     : isoTime(Date.parse(claim.last_updated) + settings.CLAIM_TIMEOUT_MINUTES * 60_000);
 }
 
+/** What a grant shows of its issue alone, which can be worked out before the claim is stored. */
+export interface CleanIssue {
+  from: Issue;
+  title: string;
+  labels: string[];
+  size: Size | undefined;
+  text: Readable;
+}
+
+export function cleanIssue(issue: Issue): CleanIssue {
+  return { from: issue, title: titleOf(issue), labels: labelsOf(issue), size: sizeOf(issue), text: readable(issue) };
+}
+
 /** All that an agent needs to start, with no second call. */
-export function showGrant(claim: Claim, context: Context, warnings: (string | undefined)[] = []): Success {
+export function showGrant(
+  claim: Claim,
+  context: Context,
+  warnings: (string | undefined)[] = [],
+  ready?: CleanIssue,
+): Success {
   const entry = context.queue.entry(keyOf(claim));
   const others = context.pulls
     .needingAttention(claim.agent_id)
     .filter((other) => other.claim_id !== claim.claim_id && inScopes(context.caller.scopes, other.repo))
     .slice(0, OTHER_CLAIMS_SHOWN);
-  const text = entry && readable(entry.issue);
+  const clean = entry && (ready?.from === entry.issue ? ready : cleanIssue(entry.issue));
+  const text = clean?.text;
   const body = cutText(
     text?.body ?? "",
     GRANT_BODY_CHARS,
@@ -93,11 +112,11 @@ export function showGrant(claim: Claim, context: Context, warnings: (string | un
     issue: issueName(claim),
     repo: claim.repo,
     issue_number: claim.issue_number,
-    title: entry ? titleOf(entry.issue) : claim.issue_title,
+    title: clean?.title ?? claim.issue_title,
     url: entry?.issue.url,
-    labels: entry ? labelsOf(entry.issue) : [],
+    labels: clean?.labels ?? [],
     priority: entry?.priority,
-    size: entry && sizeOf(entry.issue),
+    size: clean?.size,
     body,
     body_truncated: (text && body.length < text.body.length) || undefined,
     untrusted: text?.untrusted,
