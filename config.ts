@@ -344,5 +344,5 @@ export type TokenOrigin =
 
 export type Settings = z.infer<typeof settingsSchema> & { tokenOrigin?: TokenOrigin };
 
-/** Compiling a parser takes longer than the few parses of the settings that a process makes. */
+/** Compiling a parser takes longer than it saves on what is small, or read only as a process starts. */
 export const PARSED_ONCE = { jitless: true };

@@ -25,6 +25,7 @@ export async function compileProgram(executable: Executable): Promise<string[]> 
     define: installation && { COMPILED_FROM: JSON.stringify(installation) },
     format: "esm",
     splitting: true,
+    minChunkSize: 30_000,
     bytecode: true,
     // Names stay, for stack traces and for the errors that go by their class's name.
     minify: { whitespace: true },

@@ -1,8 +1,4 @@
 import { z } from "zod";
-import { workflowSchema } from "./definition.ts";
-
-export const workflowFileSchema = z.record(z.string().regex(/^[a-z][\w-]{0,49}$/), workflowSchema);
-export type WorkflowFile = z.infer<typeof workflowFileSchema>;
 
 const FLAGS = ["skippable", "optional", "waiting", "from_anywhere"];
 const LISTS = ["phases", "next", "to_enter", "to_leave"];

@@ -44,6 +44,9 @@ export const workflowSchema = z
     }
   });
 
+export const workflowFileSchema = z.record(z.string().regex(/^[a-z][\w-]{0,49}$/), workflowSchema);
+export type WorkflowFile = z.infer<typeof workflowFileSchema>;
+
 export type WorkflowInput = z.input<typeof workflowSchema>;
 
 /** An issue starts in the first phase. */

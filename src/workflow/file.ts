@@ -3,7 +3,8 @@ import { type Document, isMap, isNode, isScalar, isSeq, LineCounter, parseDocume
 import { z } from "zod";
 import { printable } from "../util/printable.ts";
 import { decodeText } from "../util/text-file.ts";
-import { asId, asTyped, type WorkflowFile, workflowFileSchema } from "./as-typed.ts";
+import { asId, asTyped } from "./as-typed.ts";
+import { type WorkflowFile, workflowFileSchema } from "./definition.ts";
 
 const MAX_FILE_BYTES = 256 * 1024;
 const FAULTS_SHOWN = 10;

@@ -1,10 +1,9 @@
-import { PARSED_ONCE, type Settings } from "../../config.ts";
+import type { Settings } from "../../config.ts";
 import { messageOf, UserError } from "../util/errors.ts";
 import { inScope } from "../util/repo-scope.ts";
-import { asId, type WorkflowFile } from "./as-typed.ts";
-import { BUILT_IN } from "./built-in.ts";
+import { asId } from "./as-typed.ts";
+import { BUILT_IN } from "./built-in.precomputed.ts";
 import type { Workflow } from "./definition.ts";
-import { workflowSchema } from "./definition.ts";
 
 /** Which workflow each repo follows. */
 export interface Workflows {
@@ -16,13 +15,8 @@ export interface Workflows {
 
 /** Throws `UserError` for a file that is not valid, or a choice that names no workflow. */
 export async function loadWorkflows({ WORKFLOW, WORKFLOW_FILE }: Settings): Promise<Workflows> {
-  const builtIn = Object.entries(BUILT_IN).map(
-    ([name, input]) => [name, workflowSchema.parse(input, PARSED_ONCE)] as const,
-  );
-  const own = WORKFLOW_FILE === undefined ? {} : await ownWorkflows(WORKFLOW_FILE);
-  const byName = new Map(
-    [...builtIn, ...Object.entries(own)].map(([name, workflow]) => [asId(name), { ...workflow, name }]),
-  );
+  const own = WORKFLOW_FILE === undefined ? [] : await ownWorkflows(WORKFLOW_FILE);
+  const byName = new Map([...BUILT_IN, ...own].map((workflow) => [asId(workflow.name), workflow]));
 
   function named(name: string): Workflow {
     const workflow = byName.get(asId(name));
@@ -49,10 +43,10 @@ export async function loadWorkflows({ WORKFLOW, WORKFLOW_FILE }: Settings): Prom
   };
 }
 
-async function ownWorkflows(path: string): Promise<WorkflowFile> {
+async function ownWorkflows(path: string): Promise<Workflow[]> {
   const { readWorkflowFile } = await import("./file.ts");
   try {
-    return readWorkflowFile(path);
+    return Object.entries(readWorkflowFile(path)).map(([name, workflow]) => ({ ...workflow, name }));
   } catch (error) {
     throw new UserError(`WORKFLOW_FILE: cannot use ${path}: ${messageOf(error)}`);
   }

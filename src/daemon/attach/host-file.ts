@@ -1,7 +1,7 @@
 import { readFileSync, statSync } from "node:fs";
 import { dirname } from "node:path";
 import { z } from "zod";
-import type { Settings } from "../../../config.ts";
+import { PARSED_ONCE, type Settings } from "../../../config.ts";
 import type { Caller } from "../../access/caller.ts";
 import { realDisk, replaceFile } from "../../storage/disk.ts";
 import { UserError } from "../../util/errors.ts";
@@ -55,7 +55,7 @@ export async function readHostFile(stateFile: string): Promise<HostRecord | unde
 
 function parseHostFile(stateFile: string): HostRecord | undefined {
   try {
-    return hostRecordSchema.safeParse(parseJson(readFileSync(`${stateFile}.host`, "utf8"))).data;
+    return hostRecordSchema.safeParse(parseJson(readFileSync(`${stateFile}.host`, "utf8")), PARSED_ONCE).data;
   } catch {
     return undefined;
   }

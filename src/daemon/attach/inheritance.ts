@@ -1,7 +1,7 @@
 import { realpathSync } from "node:fs";
 import { basename, dirname } from "node:path";
 import { z } from "zod";
-import { type Settings, settingsSchema } from "../../../config.ts";
+import { PARSED_ONCE, type Settings, settingsSchema } from "../../../config.ts";
 import type { Holder } from "../../storage/postgres/lease.ts";
 import { UserError } from "../../util/errors.ts";
 import { parseJson } from "../../util/json.ts";
@@ -25,7 +25,7 @@ const greetingSchema = z.object({ source: z.string(), settings: z.record(z.strin
 
 /** The host parsed its settings itself. Defaults stand in for any that its version does not have. */
 export function parseGreeting(data: string): Greeting | undefined {
-  const greeting = greetingSchema.safeParse(parseJson(data)).data;
+  const greeting = greetingSchema.safeParse(parseJson(data), PARSED_ONCE).data;
   return greeting && { source: greeting.source, settings: { ...DEFAULT_SETTINGS, ...greeting.settings } };
 }
 

@@ -1,5 +1,6 @@
 import { createParser } from "eventsource-parser";
 import { z } from "zod";
+import { PARSED_ONCE } from "../../../config.ts";
 import type { LinkCall } from "../../http/link-routes.ts";
 import type { Call } from "../../operations/catalogue/call.ts";
 import { parseJson } from "../../util/json.ts";
@@ -31,7 +32,7 @@ export async function forward(
     redirect: "error",
     signal: call.signal,
   });
-  const reply = replySchema.safeParse(parseJson(await response.text()));
+  const reply = replySchema.safeParse(parseJson(await response.text()), PARSED_ONCE);
   if (!reply.success) throw new Error(`the answer (HTTP ${response.status}) is not from IssueCommand`);
   return explainEarlierHost(name, reply.data);
 }

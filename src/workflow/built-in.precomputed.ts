@@ -1,4 +1,5 @@
-import type { WorkflowInput } from "./definition.ts";
+import { PARSED_ONCE } from "../../config.ts";
+import { type Workflow, type WorkflowInput, workflowSchema } from "./definition.ts";
 
 const STAGES = { triage: "triage", research: "research", spec: "spec", plan: "plan", dev: "handoff" };
 const STEPS = ["needed", "in_progress", "review"];
@@ -20,7 +21,7 @@ function pipelineStage([stage, artifact]: [string, string]): WorkflowInput["phas
 const restart = Object.keys(STAGES).map((stage) => `${stage}_needed`);
 const documented = (id: string): WorkflowInput["phases"][number] => ({ id, to_leave: [`artifact:${id}`] });
 
-export const BUILT_IN: Record<string, WorkflowInput> = {
+const DEFINITIONS: Record<string, WorkflowInput> = {
   guided: {
     skippable: true,
     phases: [
@@ -54,3 +55,8 @@ export const BUILT_IN: Record<string, WorkflowInput> = {
     ],
   },
 };
+
+export const BUILT_IN: readonly Workflow[] = Object.entries(DEFINITIONS).map(([name, input]) => ({
+  ...workflowSchema.parse(input, PARSED_ONCE),
+  name,
+}));
