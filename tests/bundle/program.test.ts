@@ -5,9 +5,10 @@ import { until } from "../support/api.ts";
 import { onCleanup } from "../support/cleanup.ts";
 import { startFakeGitHub } from "../support/fake-github/index.ts";
 import { cacheOf, fillCache, programsIn, WITH_CACHE } from "../support/installation.ts";
-import { LAUNCHER, launch, NODE, run, sandbox, stdioClient } from "../support/processes.ts";
+import { FROM_SOURCES, LAUNCHER, launch, NODE, run, sandbox, stdioClient } from "../support/processes.ts";
 
 const command = [NODE, LAUNCHER];
+const sources = { command: FROM_SOURCES };
 
 test("the compiled program does what the sources do", async () => {
   const github = await startFakeGitHub();
@@ -17,7 +18,7 @@ test("the compiled program does what the sources do", async () => {
   const [program] = programsIn(box);
 
   for (const args of [["--version"], ["skill", "print"], ["setup", "codex", "--print"], ["next", "--help"], ["call"]]) {
-    const [cached, source] = await Promise.all([run(box, args, { command }), run(box, args)]);
+    const [cached, source] = await Promise.all([run(box, args, { command }), run(box, args, sources)]);
     expect(cached).toEqual({ ...source, code: 0 });
   }
 
@@ -41,6 +42,6 @@ test("the compiled program does what the sources do", async () => {
   const refused = await run(box, ["serve"], { command, env });
   expect(refused.code).toBe(1);
   expect(refused.stderr).toContain(`${env.STATE_FILE_PATH} is damaged`);
-  expect(refused.stderr).toBe((await run(box, ["serve"], { env })).stderr);
+  expect(refused.stderr).toBe((await run(box, ["serve"], { ...sources, env })).stderr);
   expect([programsIn(box), existsSync(join(cacheOf(box), "building"))]).toEqual([[program], false]);
 }, 180_000);
