@@ -2,7 +2,7 @@ import { danglingReferences, doubtsAbout, idleKeysOf, readWorkspace } from "../.
 import { draftHint } from "../../sources/draft-hint.ts";
 import { isOpenDraft } from "../../sources/markdown/folder-scan.ts";
 import { messageOf } from "../../util/errors.ts";
-import { openFolder } from "../files/action.ts";
+import { openFolder } from "../files/find-folder.ts";
 import type { Finding } from "./finding.ts";
 import { fine, problem } from "./finding.ts";
 

@@ -11,7 +11,7 @@ import { PACKAGE_ROOT } from "../../util/package-info.ts";
 import { printableLines } from "../../util/printable.ts";
 import { parseCommandLine } from "../command-line.ts";
 import { inCommandWords } from "../command-words.ts";
-import { nearestFolder } from "../files/action.ts";
+import { nearestFolder } from "../files/find-folder.ts";
 import { withRelativeTimes } from "../layout/values.ts";
 import { print, printJson, styled, terminalOf } from "../output.ts";
 import type { Session } from "../session.ts";

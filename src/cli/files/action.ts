@@ -1,6 +1,3 @@
-import { existsSync } from "node:fs";
-import { homedir } from "node:os";
-import { dirname, join, resolve } from "node:path";
 import type { ParseArgsOptionsConfig } from "node:util";
 import { z } from "zod";
 import type { Settings } from "../../../config.ts";
@@ -9,15 +6,18 @@ import { loadSettings } from "../../daemon/settings.ts";
 import type { Outcomes } from "../../files/job.ts";
 import { idIn } from "../../files/workspace.ts";
 import type { IssuesFolder } from "../../sources/markdown/issues-folder.ts";
-import { isIssuesFolder, openIssuesFolder } from "../../sources/markdown/issues-folder.ts";
 import type { Clock } from "../../util/clock.ts";
 import { commaItems } from "../../util/comma-list.ts";
 import { UserError } from "../../util/errors.ts";
-import { git } from "../../util/git.ts";
 import { printable } from "../../util/printable.ts";
 import type { CommandLine } from "../command-line.ts";
 import { parseCommandLine } from "../command-line.ts";
 import { note, print, printJson, table, write } from "../output.ts";
+import { nearestFolder, openFolder } from "./find-folder.ts";
+
+export const FLAG = { type: "boolean" } as const;
+export const VALUE = { type: "string" } as const;
+export const VALUES = { type: "string", multiple: true } as const;
 
 /** What an action has to say: for `--json`, for a person, and as its exit code. */
 export interface Report {
@@ -39,7 +39,6 @@ export interface Invocation {
 }
 
 export interface Action {
-  synopsis: string;
   summary: string;
   run(args: string[], name: string, platform: Platform): Promise<number>;
 }
@@ -51,7 +50,6 @@ export function defineAction<const Options extends ParseArgsOptionsConfig>(
   perform: (invocation: Invocation, values: CommandLine<Options>["values"]) => Promise<Report>,
 ): Action {
   return {
-    synopsis,
     summary,
     async run(args, name, { clock }) {
       const usage = `Usage: issuecommand files ${`${name} ${synopsis}`.trim()} [--dir FOLDER] [--json]\n\n${summary}`;
@@ -80,26 +78,6 @@ export function defineAction<const Options extends ParseArgsOptionsConfig>(
   };
 }
 
-export function projectRoot(): string {
-  return git(".", "rev-parse", "--show-toplevel") ?? resolve(".");
-}
-
-/** The folder that gh-issue-sync is pointed at. It is no setting, so that it never chooses what a daemon serves. */
-export function sharedFolder(): string | undefined {
-  const dir = process.env.GH_ISSUE_SYNC_DIR?.trim();
-  return dir ? resolve(dir.replace(/^~(?=$|[\\/])/, homedir())) : undefined;
-}
-
-/** The folder in `GH_ISSUE_SYNC_DIR`, even if it is missing. Without that, the nearest `.issues/` up to the git root. */
-export function nearestFolder(): string | undefined {
-  const shared = sharedFolder();
-  if (shared !== undefined) return shared;
-  for (let dir = resolve("."); ; dir = dirname(dir)) {
-    if (isIssuesFolder(join(dir, ".issues"))) return join(dir, ".issues");
-    if (existsSync(join(dir, ".git")) || dirname(dir) === dir) return undefined;
-  }
-}
-
 export function folderOf({ dir }: Invocation): IssuesFolder {
   const found = dir ?? nearestFolder();
   if (found === undefined)
@@ -107,17 +85,6 @@ export function folderOf({ dir }: Invocation): IssuesFolder {
       'There is no .issues folder from here up to the git root. Run "issuecommand files init", or give --dir.',
     );
   return openFolder(found);
-}
-
-/** Names `GH_ISSUE_SYNC_DIR` if that is what leads nowhere. */
-export function openFolder(dir: string): IssuesFolder {
-  if (dir === sharedFolder() && ![dir, join(dir, ".issues")].some(isIssuesFolder))
-    throw new UserError(
-      printable(
-        `GH_ISSUE_SYNC_DIR names ${dir}, which is no issues folder. Run "issuecommand files init", or unset it.`,
-      ),
-    );
-  return openIssuesFolder(dir);
 }
 
 export function namedIds(invocation: Invocation): string[] {

@@ -6,7 +6,7 @@ import { ignoredStates } from "../../files/push.ts";
 import { SyncFiles } from "../../files/sync-files.ts";
 import { doubtsAbout, idOf, issueIn, projectsNamedIn, readWorkspace } from "../../files/workspace.ts";
 import { isDraftId } from "../../sources/markdown/file-names.ts";
-import { defineAction, folderOf, namedIds, noOutcomes, reportOf } from "./action.ts";
+import { defineAction, FLAG, folderOf, namedIds, noOutcomes, reportOf } from "./action.ts";
 import { patchOf, shownPatch } from "./patch.ts";
 import { remoteOf } from "./syncing.ts";
 
@@ -59,7 +59,7 @@ export const statusAction = defineAction(
 export const diffAction = defineAction(
   "[issue…] [--remote]",
   "Shows how files differ from the last sync, or from GitHub now.",
-  { remote: { type: "boolean" } },
+  { remote: FLAG },
   async (invocation, flags) => {
     const folder = folderOf(invocation);
     const workspace = await readWorkspace(folder.root);

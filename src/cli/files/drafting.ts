@@ -14,7 +14,7 @@ import { isoTime } from "../../util/clock.ts";
 import { messageOf, UserError } from "../../util/errors.ts";
 import { printable } from "../../util/printable.ts";
 import type { Invocation } from "./action.ts";
-import { defineAction, folderOf } from "./action.ts";
+import { defineAction, FLAG, folderOf } from "./action.ts";
 import { chosenEditor, openInEditor } from "./editor.ts";
 import { applyFlags, FIELD_FLAGS, FIELD_SYNOPSIS, titled } from "./field-flags.ts";
 
@@ -40,7 +40,7 @@ interface Draft {
 export const newAction = defineAction(
   `<title> [--edit] ${FIELD_SYNOPSIS}`,
   "Makes a draft. --edit opens it in $VISUAL or $EDITOR.",
-  { ...FIELD_FLAGS, edit: { type: "boolean" } },
+  { ...FIELD_FLAGS, edit: FLAG },
   async (invocation, flags) => {
     const editor = flags.edit ? chosenEditor("or leave out --edit") : undefined;
     const title = editor && invocation.words.length === 0 ? "" : titled(invocation.words.join(" "));

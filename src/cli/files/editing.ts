@@ -13,13 +13,11 @@ import { scanFolder } from "../../sources/markdown/folder-scan.ts";
 import { reopeningEdits } from "../../sources/markdown/reopening.ts";
 import { UserError } from "../../util/errors.ts";
 import type { Invocation, Report } from "./action.ts";
-import { defineAction, folderOf, listOf, namedIds, noOutcomes, oneId, reportOf } from "./action.ts";
+import { defineAction, folderOf, listOf, namedIds, noOutcomes, oneId, reportOf, VALUE, VALUES } from "./action.ts";
 import { withCommitFlags } from "./commit-flag.ts";
 import { chosenEditor, openInEditor } from "./editor.ts";
 import { applyFlags, FIELD_FLAGS, FIELD_SYNOPSIS, priorityIn, titled } from "./field-flags.ts";
 
-const text = { type: "string" } as const;
-const many = { type: "string", multiple: true } as const;
 const REASONS = ["completed", "not_planned", "duplicate", ...NOTED_REASONS];
 
 interface Change {
@@ -54,7 +52,7 @@ async function change(
 export const editAction = defineAction(
   `<issue> [--title T] [--add-label L] [--remove-label L] [--commit HASH:SUMMARY] ${FIELD_SYNOPSIS}`,
   "Changes an issue. With no flags, opens it in $VISUAL or $EDITOR.",
-  { ...FIELD_FLAGS, title: text, "remove-label": many, commit: many },
+  { ...FIELD_FLAGS, title: VALUE, "remove-label": VALUES, commit: VALUES },
   async (invocation, flags) => {
     const [id, folder] = [oneId(invocation), folderOf(invocation)];
     if (Object.keys(flags).some((flag) => flag in FIELD_FLAGS || ["title", "remove-label", "commit"].includes(flag))) {
@@ -87,7 +85,7 @@ export const editAction = defineAction(
 export const closeAction = defineAction(
   `<issue…> [--reason ${REASONS.join("|")}]`,
   "Moves issues to closed/.",
-  { reason: text },
+  { reason: VALUE },
   (invocation, { reason = "completed" }) => {
     const known = REASONS.find((each) => spelling(each) === spelling(reason));
     if (known === undefined) throw new UserError(`--reason takes ${REASONS.join(", ")}.`);

@@ -13,22 +13,19 @@ import { printable } from "../../util/printable.ts";
 import { decodeText } from "../../util/text-file.ts";
 import type { CommandLine } from "../command-line.ts";
 import type { Invocation } from "./action.ts";
-import { folderOf, listOf } from "./action.ts";
-
-const text = { type: "string" } as const;
-const many = { type: "string", multiple: true } as const;
+import { folderOf, listOf, VALUE, VALUES } from "./action.ts";
 
 /** The flags that `new` and `edit` share. */
 export const FIELD_FLAGS = {
-  body: text,
-  label: many,
-  "add-label": many,
-  priority: text,
-  assignee: many,
-  milestone: text,
-  type: text,
-  parent: text,
-  "blocked-by": many,
+  body: VALUE,
+  label: VALUES,
+  "add-label": VALUES,
+  priority: VALUE,
+  assignee: VALUES,
+  milestone: VALUE,
+  type: VALUE,
+  parent: VALUE,
+  "blocked-by": VALUES,
 };
 export const FIELD_SYNOPSIS =
   "[--body TEXT|-] [--label L] [--priority P] [--assignee A] [--milestone M] [--type T] [--parent N] [--blocked-by N]";

@@ -7,10 +7,13 @@ import type { Action } from "./action.ts";
 import { diffAction, statusAction } from "./comparing.ts";
 import { newAction } from "./drafting.ts";
 import { closeAction, editAction, reopenAction } from "./editing.ts";
+import { fmtAction } from "./formatting.ts";
+import { importAction } from "./importing.ts";
+import { initAction } from "./init.ts";
+import { installMergeDriverAction, mergeDriverAction } from "./merging.ts";
 import { listAction, viewAction } from "./reading.ts";
 import { statsAction } from "./stats.ts";
 import { pullAction, pushAction, syncAction } from "./syncing.ts";
-import { fmtAction, importAction, initAction, installMergeDriverAction, mergeDriverAction } from "./upkeep.ts";
 
 const ACTIONS = new Map<string, Action>(
   Object.entries({

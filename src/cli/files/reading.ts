@@ -6,7 +6,7 @@ import { parseQuery } from "../../queue/search/query.ts";
 import { messageOf, UserError } from "../../util/errors.ts";
 import { terminalOf } from "../output.ts";
 import { list, render } from "../render.ts";
-import { defineAction, folderOf, listOf, oneId } from "./action.ts";
+import { defineAction, FLAG, folderOf, listOf, oneId, VALUE, VALUES } from "./action.ts";
 import { addStandings, candidatesIn } from "./candidates.ts";
 
 export const viewAction = defineAction(
@@ -49,13 +49,13 @@ export const listAction = defineAction(
   "[--search QUERY] [--all] [--label L] [--assignee A] [--author A] [--milestone M] [--limit N]",
   "Lists open issues, or those that a search matches.",
   {
-    search: { type: "string" },
-    all: { type: "boolean" },
-    label: { type: "string", multiple: true },
-    assignee: { type: "string", multiple: true },
-    author: { type: "string" },
-    milestone: { type: "string" },
-    limit: { type: "string" },
+    search: VALUE,
+    all: FLAG,
+    label: VALUES,
+    assignee: VALUES,
+    author: VALUE,
+    milestone: VALUE,
+    limit: VALUE,
   },
   async (invocation, { search = "", all, label, assignee = [], author, milestone, limit }) => {
     if (limit !== undefined && !/^\d+$/.test(limit)) throw new UserError("--limit takes a whole number.");

@@ -13,9 +13,7 @@ import type { IssuesFolder } from "../../sources/markdown/issues-folder.ts";
 import { UserError } from "../../util/errors.ts";
 import { Progress } from "../output.ts";
 import type { Invocation, Report } from "./action.ts";
-import { defineAction, folderOf, listOf, namedIds, noOutcomes, reportOf } from "./action.ts";
-
-const yes = { type: "boolean" } as const;
+import { defineAction, FLAG, folderOf, listOf, namedIds, noOutcomes, reportOf, VALUES } from "./action.ts";
 
 export async function remoteOf({ repoName, tied }: IssuesFolder, { settings, clock }: Invocation): Promise<Remote> {
   if (!tied) throw new UserError("This folder is a tracker of its own. It has no GitHub repo to compare with.");
@@ -53,7 +51,7 @@ async function runJob(
 export const pullAction = defineAction(
   "[issue…] [--all] [--label L] [--full] [--force]",
   "Brings in GitHub's changes. --force overwrites local edits.",
-  { all: yes, full: yes, force: yes, label: { type: "string", multiple: true } },
+  { all: FLAG, full: FLAG, force: FLAG, label: VALUES },
   (invocation, { label, ...flags }) =>
     runJob(invocation, async (job, folder) =>
       pull(job, await remoteOf(folder, invocation), {
@@ -67,7 +65,7 @@ export const pullAction = defineAction(
 export const pushAction = defineAction(
   "[issue…] [--dry-run] [--no-comments] [--force]",
   "Sends edits, drafts and pending comments. In a local folder, numbers the drafts.",
-  { "dry-run": yes, "no-comments": yes, force: yes },
+  { "dry-run": FLAG, "no-comments": FLAG, force: FLAG },
   async (invocation, { "dry-run": dryRun, "no-comments": silent, force }) => {
     const options = { ids: namedIds(invocation), comments: !silent, dryRun, force };
     const report = await runJob(invocation, async (job, folder) =>
@@ -86,7 +84,7 @@ export const pushAction = defineAction(
 export const syncAction = defineAction(
   "[--all] [--full]",
   "Pushes, then pulls.",
-  { all: yes, full: yes },
+  { all: FLAG, full: FLAG },
   (invocation, flags) =>
     runJob(invocation, async (job, folder) => {
       const remote = folder.tied ? await remoteOf(folder, invocation) : undefined;

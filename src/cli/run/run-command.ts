@@ -7,7 +7,7 @@ import type { Watcher } from "../../runner/watcher.ts";
 import { messageOf, UserError } from "../../util/errors.ts";
 import { printableLines } from "../../util/printable.ts";
 import { shellWord } from "../../util/shell-word.ts";
-import { nearestFolder } from "../files/action.ts";
+import { nearestFolder } from "../files/find-folder.ts";
 import { print, printJson } from "../output.ts";
 import { parseRunLine, runOptionsOf } from "./run-options.ts";
 import { RunWatcher } from "./run-watcher.ts";

@@ -1,5 +1,5 @@
 import { shellWord } from "../../util/shell-word.ts";
-import { nearestFolder } from "../files/action.ts";
+import { nearestFolder } from "../files/find-folder.ts";
 import type { ClientName } from "./clients.ts";
 import type { SetupRequest } from "./file-changes.ts";
 import type { SourceReport } from "./find-source.ts";
