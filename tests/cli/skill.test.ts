@@ -44,6 +44,13 @@ test("a second install changes nothing, and an edited skill is replaced only wit
   expect(read(file)).toBe(text);
 });
 
+test("--json escapes what a terminal would obey in a path", async () => {
+  const output = join(tempDir(), "a\u202eb.md");
+  const { stdout } = await skill(sandbox(), ["install", "--json", "--output", output]);
+  expect(stdout).not.toContain("\u202e");
+  expect(JSON.parse(stdout).file).toBe(output);
+});
+
 const RELEASED = read(ROOT, "tests/fixtures/release/skill.md");
 const SHARED = ".agents/skills/issuecommand/SKILL.md";
 const FORMER = ".gemini/skills/issuecommand/SKILL.md";

@@ -4,7 +4,7 @@ import { userEnvFile } from "../../daemon/settings.ts";
 import { UserError } from "../../util/errors.ts";
 import { printable, printableLines } from "../../util/printable.ts";
 import { parseCommandLine } from "../command-line.ts";
-import { print } from "../output.ts";
+import { print, printJson } from "../output.ts";
 import { CLIENT_LIST, parseClient } from "./clients.ts";
 import { type FileChange, planSetup, type SetupRequest, writeChanges } from "./file-changes.ts";
 import { findSource } from "./find-source.ts";
@@ -51,7 +51,7 @@ export async function setupCommand(args: string[]): Promise<number> {
     const files = changes.map(({ text: _wholeFile, ...shown }) => shown);
     const { file, result, reencoded, snippet } = changes[0];
     const config = { file, result, reencoded, entry: { ...entry.fields, ...entry.lists }, snippet };
-    console.log(JSON.stringify({ ok: true, client, ...config, token_file: tokenFile, files, notes, source, next }));
+    await printJson({ ok: true, client, ...config, token_file: tokenFile, files, notes, source, next });
     return 0;
   }
   const report = [

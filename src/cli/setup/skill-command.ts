@@ -2,7 +2,7 @@ import { join, resolve } from "node:path";
 import { UserError } from "../../util/errors.ts";
 import { printable } from "../../util/printable.ts";
 import { parseCommandLine } from "../command-line.ts";
-import { note, print } from "../output.ts";
+import { note, print, printJson, write } from "../output.ts";
 import { didYouMean } from "../suggest.ts";
 import type { ClientName, SkillFolders } from "./clients.ts";
 import { CLIENTS, clientPaths, genericSkills, parseClient } from "./clients.ts";
@@ -57,7 +57,7 @@ export async function skillCommand(args: string[]): Promise<number> {
   if (output === "") throw new UserError("--output takes a file or a folder.");
   if (action === "print") {
     if (output) throw new UserError('--output goes with "issuecommand skill install".');
-    console.log(values.json ? JSON.stringify({ ok: true, skill: SKILL }) : SKILL.trimEnd());
+    await (values.json ? printJson({ ok: true, skill: SKILL }) : write(`${SKILL.trimEnd()}\n`));
     return 0;
   }
 
@@ -71,7 +71,7 @@ export async function skillCommand(args: string[]): Promise<number> {
     throw new UserError(`${client} has no skills folder. Write the skill with --output, and upload it in the app.`);
   }
   const installed = await install(place, output === undefined ? [client] : [], scope, force);
-  if (values.json) console.log(JSON.stringify({ ok: true, ...installed }));
+  if (values.json) await printJson({ ok: true, ...installed });
   else await show(installed);
   return 0;
 }
@@ -102,7 +102,7 @@ async function installForAll(scope: Scope, force: boolean, asJson: boolean): Pro
       problems.push(error.message);
     }
   }
-  if (asJson) console.log(JSON.stringify({ ok: problems.length === 0, installed, problems }));
+  if (asJson) await printJson({ ok: problems.length === 0, installed, problems });
   else {
     for (const each of installed) await show(each);
     for (const problem of problems) note(problem);
