@@ -43,6 +43,12 @@ export async function openPublicPort<Opened>(settings: Settings, open: (address:
   throw new PortTaken(settings, await isIssueCommand(settings));
 }
 
+/** `HTTP_HOST` as a URL spells it. `own` stands for one that means every address of this machine. */
+export function hostInUrl(host: string, own: string): string {
+  if (["0.0.0.0", "::"].includes(host)) return own;
+  return host.includes(":") ? `[${host}]` : host;
+}
+
 function readTls({ TLS_CERT_FILE, TLS_KEY_FILE }: Settings): TLSOptions | undefined {
   if (TLS_CERT_FILE === undefined && TLS_KEY_FILE === undefined) return undefined;
   const read = (name: string, path: string | undefined): Buffer => {
@@ -58,11 +64,7 @@ function readTls({ TLS_CERT_FILE, TLS_KEY_FILE }: Settings): TLSOptions | undefi
 
 /** Nothing secret is sent and nothing is trusted, so any certificate will do. */
 async function isIssueCommand({ HTTP_HOST, HTTP_PORT }: Settings): Promise<boolean> {
-  const host = ["0.0.0.0", "::"].includes(HTTP_HOST)
-    ? "127.0.0.1"
-    : HTTP_HOST.includes(":")
-      ? `[${HTTP_HOST}]`
-      : HTTP_HOST;
+  const host = hostInUrl(HTTP_HOST, "127.0.0.1");
   const probes = ["http", "https"].map((scheme) =>
     fetch(`${scheme}://${host}:${HTTP_PORT}/healthz`, {
       signal: AbortSignal.timeout(PROBE_MS),

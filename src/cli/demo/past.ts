@@ -9,14 +9,13 @@ import { newIssueFile } from "../../sources/markdown/new-file.ts";
 import type { Disk } from "../../storage/disk.ts";
 import { folderMirrorCache } from "../../storage/mirror-cache.ts";
 import { FileStore } from "../../storage/state-persistence.ts";
-import { DAY_MS, isoTime } from "../../util/clock.ts";
+import { DAY_MS, HOUR_MS, isoTime } from "../../util/clock.ts";
 import { playScene, SCENES, type Scene } from "./scenes.ts";
 import { nth, storyAt } from "./script.ts";
 import { call, type Stage, take } from "./stage.ts";
 import { agentName, carryThrough } from "./work.ts";
 
 const DAYS = 30;
-const HOUR_MS = 3_600_000;
 /** The numbers below belong to the sample backlog. */
 const FIRST_NUMBER = 35;
 /** The last hours are left to the scenes. */

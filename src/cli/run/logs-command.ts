@@ -4,10 +4,11 @@ import { stopSignal } from "../../daemon/process-life.ts";
 import { type Clock, sleep } from "../../util/clock.ts";
 import { codeOf, messageOf, UserError } from "../../util/errors.ts";
 import { printable } from "../../util/printable.ts";
-import { type IssueReference, parseIssueReference, parseRepo } from "../../util/references.ts";
+import { type IssueReference, parseIssueReference } from "../../util/references.ts";
 import { parseCommandLine } from "../command-line.ts";
 import { print, printJson, write } from "../output.ts";
 import { placesOfLog } from "./find-log.ts";
+import { repoFlag } from "./repo-flag.ts";
 
 const USAGE = `Usage: issuecommand logs <issue> [-f] [--repo owner/name] [--json]
 
@@ -37,9 +38,8 @@ export async function logsCommand(args: string[], { clock }: Platform): Promise<
 function issueOf([word, ...others]: string[], repoText: string | undefined): IssueReference {
   const issue = others.length === 0 ? parseIssueReference(word ?? "") : undefined;
   if (!issue) throw new UserError(`logs takes one issue.\n\n${USAGE}`);
-  const repo = repoText && parseRepo(repoText);
-  if (repoText && !repo) throw new UserError(`--repo takes owner/name, not "${repoText}".`);
-  return { repo: issue.repo ?? (repo || undefined), number: issue.number };
+  const repo = repoFlag(repoText);
+  return { repo: issue.repo ?? repo, number: issue.number };
 }
 
 function findLog(issue: IssueReference): string | undefined {

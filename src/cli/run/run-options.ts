@@ -6,10 +6,10 @@ import type { RunOptions } from "../../runner/options.ts";
 import { checkTemplate } from "../../runner/prompt.ts";
 import { commaItems } from "../../util/comma-list.ts";
 import { messageOf, UserError } from "../../util/errors.ts";
-import { parseRepo } from "../../util/references.ts";
 import { decodeText, inLf } from "../../util/text-file.ts";
 import { type CommandLine, parseCommandLine, splitAtDashes } from "../command-line.ts";
 import { didYouMean } from "../suggest.ts";
+import { repoFlag } from "./repo-flag.ts";
 import { MOST_SLOTS, SHORT_USAGE } from "./usage.ts";
 
 const MINUTE_MS = 60_000;
@@ -68,7 +68,7 @@ export function runOptionsOf({ values, positionals, rest }: RunLine): RunOptions
   return {
     agent: agentOf(positionals, rest),
     slots: wholeNumber(values, "slots", 1, MOST_SLOTS) ?? 1,
-    repo: repoOf(single(values, "repo")),
+    repo: repoFlag(single(values, "repo")),
     filters: filtersOf(values),
     allowUntrusted: values["allow-untrusted"],
     workdir: workdir && resolve(workdir),
@@ -124,12 +124,6 @@ function amount(values: Values, flag: ValueFlag, most: number): number | undefin
   if (text === undefined) return undefined;
   if (/^(\d+|\d*\.\d+)(e-\d+)?$/.test(text) && Number(text) > 0 && Number(text) <= most) return Number(text);
   throw new UserError(`--${flag} takes a number above 0 and up to ${most}, such as 2.5, not "${text}".`);
-}
-
-function repoOf(text: string | undefined): string | undefined {
-  const repo = text && parseRepo(text);
-  if (text && !repo) throw new UserError(`--repo takes owner/name, not "${text}".`);
-  return repo;
 }
 
 function filtersOf(values: Values): RunOptions["filters"] {

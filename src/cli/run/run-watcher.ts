@@ -1,6 +1,6 @@
 import type { Usage } from "../../runner/agents/agent.ts";
 import type { Ending, Subject, Watcher } from "../../runner/watcher.ts";
-import { type Clock, isoTime } from "../../util/clock.ts";
+import { type Clock, isoSeconds } from "../../util/clock.ts";
 import { printable, printableLines } from "../../util/printable.ts";
 import { table } from "../output.ts";
 import { fit, type Output, Screen } from "./screen.ts";
@@ -79,7 +79,7 @@ export class RunWatcher implements Watcher {
   private say(text: string): void {
     const now = this.clock.now();
     if (this.screen) this.screen.say(`${new Date(now).toTimeString().slice(0, 8)}  ${printable(text)}`);
-    else this.output.write(`${isoTime(now).replace(/\.\d+/, "")}  ${printable(text)}\n`);
+    else this.output.write(`${isoSeconds(now)}  ${printable(text)}\n`);
   }
 
   private pauseLine({ why, until }: NonNullable<Pause>): string {

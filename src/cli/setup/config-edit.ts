@@ -5,7 +5,7 @@ import type { ConfigFormat, Value } from "./config-format.ts";
 import { jsoncFormat } from "./jsonc-format.ts";
 import { tomlFormat } from "./toml-format.ts";
 
-const tableSchema = z.record(z.string(), z.unknown());
+export const tableSchema = z.record(z.string(), z.unknown());
 export type Table = z.infer<typeof tableSchema>;
 
 /** A change to the table at `path`. */

@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { settingsSchema } from "../../../config.ts";
 import type { ClientName } from "./clients.ts";
-import { type ConfigEdit, formatOf, type Table, tableAt } from "./config-edit.ts";
+import { type ConfigEdit, formatOf, type Table, tableAt, tableSchema } from "./config-edit.ts";
 import type { Command } from "./this-machine.ts";
 
 export const SERVER_NAME = "issuecommand";
@@ -92,7 +92,7 @@ export function planEntry(
 }
 
 function variablesIn(table: unknown): Record<string, string> {
-  const pairs = Object.entries(z.record(z.string(), z.unknown()).safeParse(table).data ?? {});
+  const pairs = Object.entries(tableSchema.safeParse(table).data ?? {});
   return Object.fromEntries(pairs.map(([name, value]) => [name, String(value ?? "")]));
 }
 

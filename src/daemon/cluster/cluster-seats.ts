@@ -19,7 +19,7 @@ import { remoteSeat } from "../attach/remote-seat.ts";
 import type { Seat } from "../attach/seat.ts";
 import { openSource, withGitHubToken } from "../open-source.ts";
 import { PortTaken } from "../port-taken.ts";
-import { mayListen, openPublicPort, refuseOpenDoor } from "../public-port.ts";
+import { hostInUrl, mayListen, openPublicPort, refuseOpenDoor } from "../public-port.ts";
 import type { Front } from "./front.ts";
 import { openFront } from "./front.ts";
 import { guardsOf, mismatch, sourceOf } from "./guards.ts";
@@ -201,10 +201,5 @@ export class ClusterSeats {
 }
 
 function ownUrl({ HTTP_HOST, TLS_CERT_FILE }: Settings, port: number): string {
-  const host = ["0.0.0.0", "::"].includes(HTTP_HOST)
-    ? hostname()
-    : HTTP_HOST.includes(":")
-      ? `[${HTTP_HOST}]`
-      : HTTP_HOST;
-  return `${TLS_CERT_FILE === undefined ? "http" : "https"}://${host}:${port}`;
+  return `${TLS_CERT_FILE === undefined ? "http" : "https"}://${hostInUrl(HTTP_HOST, hostname())}:${port}`;
 }
