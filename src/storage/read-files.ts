@@ -19,7 +19,8 @@ export function damaged(path: string, what: string): UserError {
 }
 
 export function firstIssue(error: z.ZodError): string {
-  return error.issues.slice(0, 1).map((issue) => `${issue.path.join(".") || "top level"}: ${issue.message}`)[0] ?? "";
+  const [issue] = error.issues;
+  return issue ? `${issue.path.join(".") || "top level"}: ${issue.message}` : "";
 }
 
 /** The lines of `bytes` that end in a newline, each with the offset just past it. */

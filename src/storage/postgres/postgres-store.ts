@@ -9,7 +9,9 @@ import { messageOf } from "../../util/errors.ts";
 import { GroupCommit } from "../group-commit.ts";
 import { withinSql } from "../stretches.ts";
 import { Database } from "./database.ts";
-import { activeClaims, count, jsonText, readCounters, storable, storeChanges, tableRows } from "./encoding.ts";
+import { count, jsonText, storable } from "./encoding.ts";
+import { activeClaims, readCounters, tableRows } from "./reading.ts";
+import { storeChanges } from "./writing.ts";
 
 const SETTLE_RETRY_MS = 200;
 const endedSchema = z.object({ position: count, claim: jsonText(claimSchema.optional().catch(undefined)) });

@@ -5,8 +5,10 @@ import { UserError } from "../../util/errors.ts";
 import type { DumpEntry } from "../dump.ts";
 import { byTable, inUse, notEmpty } from "../dump.ts";
 import type { Database } from "./database.ts";
-import { activeClaims, auditEntries, count, endedClaims, readCounters, storeChanges, tableRows } from "./encoding.ts";
+import { count } from "./encoding.ts";
 import { schemaVersion } from "./migrations.ts";
+import { activeClaims, auditEntries, endedClaims, readCounters, tableRows } from "./reading.ts";
+import { storeChanges } from "./writing.ts";
 
 const CHANGES_PER_STATEMENT = 1_000;
 
