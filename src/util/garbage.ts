@@ -1,5 +1,5 @@
 /** A compromise: what is in flight at a collection stays until a full one, so collecting too often raises the peak. */
-const BYTES_PER_COLLECTION = 5_000_000;
+const BYTES_PER_COLLECTION = 3_000_000;
 let bytesRead = 0;
 
 /**

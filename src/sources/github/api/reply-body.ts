@@ -5,9 +5,12 @@ import { ownTurn } from "../../../util/turn.ts";
 export const MAX_REPLY_BYTES = 48 * 1024 * 1024;
 /** A reply this large takes a millisecond or more to parse and take in. */
 const DEAR_BYTES = 64 * 1024;
+/** A request leaves garbage even if its reply is empty, and a sync of unchanged repos is thousands of those. */
+const REQUEST_GARBAGE_BYTES = 20_000;
 
 /** The whole body. Throws if it was cut off or is too large. */
 export async function bodyOf(response: Response): Promise<ArrayBuffer> {
+  noteGarbage(REQUEST_GARBAGE_BYTES);
   const length = response.headers.has("content-encoding") ? null : response.headers.get("content-length");
   // A stream keeps a buffer until its response is collected, so it is used only where the bytes must be counted.
   if (length !== null && Number(length) <= MAX_REPLY_BYTES) return response.arrayBuffer();
