@@ -119,8 +119,7 @@ export class State {
   }
 
   private applyRow({ table, key, value }: RowChange): void {
-    const rows = this.tables.get(table) ?? new Map<string, unknown>();
-    this.tables.set(table, rows);
+    const rows = this.tables.getOrInsertComputed(table, () => new Map());
     setOrDelete(rows, key, value);
   }
 }

@@ -3,7 +3,7 @@ import { Hono } from "hono";
 import type { Logger } from "../logger.ts";
 import { refuse } from "../util/refusal.ts";
 import type { HttpEnv } from "./http-env.ts";
-import { respond } from "./respond.ts";
+import { respond, wrongMethod } from "./respond.ts";
 import type { Streams } from "./sse.ts";
 
 export interface Listener {
@@ -24,11 +24,9 @@ export interface Address {
 export function jsonApp(logger: Logger): Hono<HttpEnv> {
   const app = new Hono<HttpEnv>();
   app.notFound((c) => {
-    const allow = [...new Set(app.routes.filter(({ path }) => path === c.req.path).map(({ method }) => method))].join(
-      ", ",
-    );
-    if (allow === "") return respond(refuse("not_found", "There is no such route. docs/reference.md lists them."));
-    return respond(refuse("method_not_allowed", `This route takes ${allow}.`), { headers: { allow } });
+    const routes = app.routes.filter(({ path }) => path === c.req.path);
+    if (routes.length > 0) return wrongMethod(routes);
+    return respond(refuse("not_found", "There is no such route. docs/reference.md lists them."));
   });
   app.onError((error) => {
     logger.error({ err: error }, "A request failed");

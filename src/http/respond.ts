@@ -26,6 +26,11 @@ export function badRequest(body: object): Response {
   return new Response(JSON.stringify(body), { status: 400, headers: JSON_HEADERS });
 }
 
+export function wrongMethod(allowed: { method: string }[]): Response {
+  const allow = [...new Set(allowed.map(({ method }) => method))].join(", ");
+  return respond(refuse("method_not_allowed", `This route takes ${allow}.`), { headers: { allow } });
+}
+
 export function healthResponse(isWell: boolean): Response {
   return respond(isWell ? { ok: true } : refuse("storage_unavailable", "Unwell."));
 }

@@ -1,13 +1,12 @@
 import type { Context, Hono } from "hono";
 import { CATALOGUE } from "../operations/catalogue/catalogue.ts";
 import type { Invoke, Operation } from "../operations/catalogue/operation.ts";
-import { refuse } from "../util/refusal.ts";
 import type { Guard } from "./auth.ts";
 import { notAnObject, readJson } from "./body.ts";
 import type { HttpEnv } from "./http-env.ts";
 import { openApiDocument } from "./openapi.ts";
 import { triesOf } from "./relay.ts";
-import { respond } from "./respond.ts";
+import { respond, wrongMethod } from "./respond.ts";
 
 /** Gives every operation in the catalogue its route. */
 export function mountRest(app: Hono<HttpEnv>, invoke: Invoke): void {
@@ -36,10 +35,7 @@ function byPath(): Map<string, Operation[]> {
 
 async function answer(operations: Operation[], c: Context<HttpEnv>, invoke: Invoke): Promise<Response> {
   const operation = choose(operations, c);
-  if (!operation) {
-    const allow = [...new Set(operations.map(({ route }) => route.method))].join(", ");
-    return respond(refuse("method_not_allowed", `This route takes ${allow}.`), { headers: { allow } });
-  }
+  if (!operation) return wrongMethod(operations.map(({ route }) => route));
   const body = operation.route.method === "GET" ? undefined : await readJson(c.req.raw);
   if (body?.ok === false) return respond(body);
   if (Array.isArray(body?.json)) return respond(notAnObject());

@@ -6,6 +6,7 @@ import type { State } from "../claims/state.ts";
 import { agentId, repo, toolsets } from "../operations/input/fields.ts";
 import { parseInput } from "../operations/input/input.ts";
 import { type Clock, isoTime, repeat } from "../util/clock.ts";
+import { sameName } from "../util/names.ts";
 import { type Outcome, refuse } from "../util/refusal.ts";
 import { inScope, inScopes, type RepoScope } from "../util/repo-scope.ts";
 import { offeredKey } from "./auth.ts";
@@ -59,7 +60,7 @@ export class Streams {
     const { scopes } = c.var.caller;
     const wants = ({ claim }: ClaimEvent): boolean =>
       (agent_id === undefined || claim.agent_id === agent_id) &&
-      (wantedRepo === undefined || claim.repo.toLowerCase() === wantedRepo.toLowerCase()) &&
+      (wantedRepo === undefined || sameName(claim.repo, wantedRepo)) &&
       inScope(this.allowed, claim.repo) &&
       inScopes(scopes, claim.repo);
     const { lastId } = this.events;
