@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { CARD_STEPS, statusMapSchema } from "./src/lifecycle/status-map.ts";
 import { PRIORITIES } from "./src/priorities.ts";
 import { cleanRepoPath } from "./src/text/repo-path.ts";

@@ -2,7 +2,7 @@ import { mkdirSync, openSync } from "node:fs";
 import { dirname } from "node:path";
 import { isatty } from "node:tty";
 import type pino from "pino";
-import { z } from "zod";
+import * as z from "zod";
 import { isoTime } from "./util/clock.ts";
 import { messageOf, UserError } from "./util/errors.ts";
 import { printable } from "./util/printable.ts";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { LINKS } from "../claims/claim.ts";
 
 export const ROLES = ["viewer", "agent", "admin"] as const;

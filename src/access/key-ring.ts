@@ -1,6 +1,6 @@
 import { createHash, randomBytes } from "node:crypto";
 import { Mutex } from "async-mutex";
-import { z } from "zod";
+import * as z from "zod";
 import { Table } from "../claims/change.ts";
 import type { StateStore } from "../claims/state-store.ts";
 import { type Clock, isoTime } from "../util/clock.ts";

@@ -13,7 +13,7 @@ import {
 } from "node:fs";
 import { open } from "node:fs/promises";
 import { basename, dirname, isAbsolute, join, relative, resolve } from "node:path";
-import { z } from "zod";
+import * as z from "zod";
 import { stampOf } from "../../bin/stamp.js";
 import { parseJson } from "../util/json.ts";
 import { PACKAGE_ROOT } from "../util/package-info.ts";

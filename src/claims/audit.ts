@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 
 /** Who made a change. `daemon` is the transport of those that nobody asked for, such as a stale flag. */
 export const actorSchema = z.object({ transport: z.string(), key: z.string().optional() });

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { type AuditEntry, actorSchema, auditEntrySchema } from "./audit.ts";
 import { claimRecordSchema, claimSchema } from "./claim.ts";
 import { CLAIM_EVENT_TYPES, ROW_EVENT_TYPES } from "./events.ts";

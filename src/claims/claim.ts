@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { issueKey } from "../types.ts";
 import { ATTENTION, type Attention, type Pull, pullPlaceSchema, pullSchema, pullStateSchema } from "./pull.ts";
 

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { type Change, Table } from "./change.ts";
 import type { Claim, ClaimRecord } from "./claim.ts";
 import type { State } from "./state.ts";

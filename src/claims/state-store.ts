@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import type { RepoScopes } from "../util/repo-scope.ts";
 import type { Change } from "./change.ts";
 import type { Claim } from "./claim.ts";

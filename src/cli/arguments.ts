@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import type { Outline } from "../operations/catalogue/outline.ts";
 import { UserError } from "../util/errors.ts";
 import { parseJson } from "../util/json.ts";

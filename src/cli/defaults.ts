@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import type { Outline } from "../operations/catalogue/outline.ts";
 import { remoteRepo } from "../util/git.ts";
 import type { IssueReference } from "../util/references.ts";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import type { Outline } from "../operations/catalogue/outline.ts";
 import { parseIssueReference } from "../util/references.ts";
 import type { Reply } from "../util/refusal.ts";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { CLAIM_ID_PREFIX } from "../util/references.ts";
 import type { Outcome, Reply } from "../util/refusal.ts";
 import { refuse } from "../util/refusal.ts";

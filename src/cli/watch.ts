@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { claimRecordSchema, issueName } from "../claims/claim.ts";
 import { readEvents, StreamRefused } from "../daemon/attach/link.ts";
 import type { Platform } from "../daemon/platform.ts";

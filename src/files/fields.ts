@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { setChange } from "../sources/issue-writer.ts";
 import type { IssueFile } from "../sources/markdown/issue-file.ts";
 import { sameName } from "../util/names.ts";

@@ -1,5 +1,5 @@
 import { parse } from "yaml";
-import { z } from "zod";
+import * as z from "zod";
 import { splitFile } from "../sources/markdown/file-parts.ts";
 import { KEY_ORDER } from "../sources/markdown/front-matter.ts";
 import { parseIssueFile } from "../sources/markdown/issue-file.ts";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { dataOf } from "../sources/github/api/client.ts";
 import { readAll, readPages } from "../sources/github/api/pages.ts";
 import { createBlockerReader } from "../sources/github/blockers.ts";

@@ -1,6 +1,6 @@
 import { existsSync, mkdirSync, readdirSync, rmSync } from "node:fs";
 import { join } from "node:path";
-import { z } from "zod";
+import * as z from "zod";
 import { parseIssueFile } from "../sources/markdown/issue-file.ts";
 import { subfolder } from "../sources/markdown/issues-folder.ts";
 import { readPlainFile, readPlainText } from "../sources/markdown/read-file.ts";

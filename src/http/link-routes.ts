@@ -1,5 +1,5 @@
 import type { Hono } from "hono";
-import { z } from "zod";
+import * as z from "zod";
 import { callerSchema } from "../access/caller.ts";
 import { invalid } from "../operations/input/input.ts";
 import { readJson } from "./body.ts";

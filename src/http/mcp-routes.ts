@@ -1,5 +1,5 @@
 import type { Context, Hono } from "hono";
-import { z } from "zod";
+import * as z from "zod";
 import type { Caller } from "../access/caller.ts";
 import { readMessage, readMessageOrBatch } from "../mcp/json-rpc.ts";
 import type { McpSession } from "../mcp/mcp-server.ts";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { claimRecordSchema } from "../claims/claim.ts";
 import { CATALOGUE } from "../operations/catalogue/catalogue.ts";
 import type { Operation } from "../operations/catalogue/operation.ts";

@@ -1,6 +1,6 @@
 import { timingSafeEqual } from "node:crypto";
 import type { Server } from "bun";
-import { z } from "zod";
+import * as z from "zod";
 import { digestOf } from "../access/key-ring.ts";
 import type { Call } from "../operations/catalogue/call.ts";
 import { parseJson } from "../util/json.ts";

@@ -1,5 +1,5 @@
 import type { Context } from "hono";
-import { z } from "zod";
+import * as z from "zod";
 import type { Gate } from "../access/gate.ts";
 import type { ClaimEvent, EventStream } from "../claims/events.ts";
 import type { State } from "../claims/state.ts";

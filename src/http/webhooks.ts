@@ -1,6 +1,6 @@
 import { createHmac, timingSafeEqual } from "node:crypto";
 import type { Hono } from "hono";
-import { z } from "zod";
+import * as z from "zod";
 import type { Caller } from "../access/caller.ts";
 import { invalid } from "../operations/input/input.ts";
 import { within } from "../util/clock.ts";

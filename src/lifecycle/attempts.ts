@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { Table } from "../claims/change.ts";
 import { beganAt, type Claim, OUTCOMES, pullsOf } from "../claims/claim.ts";
 import { isSamePull, pullKey, pullSchema } from "../claims/pull.ts";

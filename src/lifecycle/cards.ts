@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { Table } from "../claims/change.ts";
 import { beganAt, type Claim, workStatus } from "../claims/claim.ts";
 import { CARD_STEPS, type CardStep, type Column, findColumn, namesFor, type StatusMap } from "./status-map.ts";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { Table } from "../claims/change.ts";
 import type { Issue } from "../types.ts";
 import type { Absence } from "./issue-end.ts";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import type { Issue } from "../types.ts";
 import { fingerprintOf } from "../util/fingerprint.ts";
 

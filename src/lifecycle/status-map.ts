@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { splitAtCommas } from "../util/comma-list.ts";
 import { parseJson } from "../util/json.ts";
 

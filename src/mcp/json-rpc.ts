@@ -1,5 +1,5 @@
 import { ErrorCode, type JSONRPCMessage, JSONRPCMessageSchema } from "@modelcontextprotocol/sdk/types.js";
-import { z } from "zod";
+import * as z from "zod";
 import { parseJson } from "../util/json.ts";
 
 /** JSON-RPC's answer to what it cannot take as a message. The id is null where none can be read. */

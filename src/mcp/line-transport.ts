@@ -1,7 +1,7 @@
 import type { Readable, Writable } from "node:stream";
 import type { Transport } from "@modelcontextprotocol/sdk/shared/transport.js";
 import { ErrorCode } from "@modelcontextprotocol/sdk/types.js";
-import { z } from "zod";
+import * as z from "zod";
 import { parseJson } from "../util/json.ts";
 import { refuse } from "../util/refusal.ts";
 import { readMessage } from "./json-rpc.ts";

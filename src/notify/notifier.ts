@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { Table } from "../claims/change.ts";
 import { StorageError } from "../claims/state-store.ts";
 import type { Services } from "../operations/catalogue/services.ts";

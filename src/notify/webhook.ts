@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import type { Clock } from "../util/clock.ts";
 import { fetchNear } from "../util/loopback.ts";
 

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { Table } from "../claims/change.ts";
 import type { State } from "../claims/state.ts";
 import type { Issue } from "../types.ts";

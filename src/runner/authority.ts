@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { overlapSchema } from "../claims/claim.ts";
 import { type Clock, within } from "../util/clock.ts";
 import { UserError } from "../util/errors.ts";

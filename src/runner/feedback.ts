@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { fenced } from "./fenced.ts";
 
 const place = { path: z.string().optional(), line: z.number().optional() };

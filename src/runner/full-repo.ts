@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { LIMIT_OF } from "../types.ts";
 
 const replySchema = z.object({ skipped: z.record(z.string(), z.number()) }).catch({ skipped: {} });

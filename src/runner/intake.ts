@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { sameName } from "../util/names.ts";
 import type { Reply } from "../util/refusal.ts";
 import { type ClaimSeen, mayPass, Refused } from "./authority.ts";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { overlapsSchema } from "./authority.ts";
 
 const attemptSchema = z.object({

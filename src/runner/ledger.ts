@@ -1,6 +1,6 @@
 import { existsSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { z } from "zod";
+import * as z from "zod";
 import { tryLock } from "../storage/lock.ts";
 import { UserError } from "../util/errors.ts";
 import { parseJson } from "../util/json.ts";

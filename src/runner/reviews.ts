@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { inertText } from "../text/inert-text.ts";
 import { ageOf } from "../util/clock.ts";
 import { UserError } from "../util/errors.ts";

@@ -1,5 +1,5 @@
 import { join as joinPath, resolve } from "node:path";
-import { z } from "zod";
+import * as z from "zod";
 import type { Settings } from "../../config.ts";
 import { join } from "../daemon/attach/join.ts";
 import type { Platform } from "../daemon/platform.ts";

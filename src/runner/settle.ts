@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import type { ReleaseOutcome } from "../claims/claim.ts";
 import { type Clock, within } from "../util/clock.ts";
 import { cutText } from "../util/cut-text.ts";

@@ -1,6 +1,6 @@
 import { appendFileSync, existsSync, mkdirSync, readdirSync, rmSync, statSync, truncateSync } from "node:fs";
 import { basename, join } from "node:path";
-import { z } from "zod";
+import * as z from "zod";
 import type { Change } from "../claims/change.ts";
 import { auditEntriesOf } from "../claims/change.ts";
 import type { Clock } from "../util/clock.ts";

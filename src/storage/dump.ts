@@ -1,5 +1,5 @@
 import { createReadStream } from "node:fs";
-import { z } from "zod";
+import * as z from "zod";
 import type { RowChange } from "../claims/change.ts";
 import { changeSchema } from "../claims/change.ts";
 import { hasEnded, issueName, keyOf } from "../claims/claim.ts";

@@ -1,5 +1,5 @@
 import { createReadStream, statSync } from "node:fs";
-import { z } from "zod";
+import * as z from "zod";
 import { auditEntrySchema } from "../claims/audit.ts";
 import { auditEntriesOf } from "../claims/change.ts";
 import { claimSchema, hasEnded } from "../claims/claim.ts";

@@ -1,6 +1,6 @@
 import { dirname } from "node:path";
 import { Semaphore } from "async-mutex";
-import { z } from "zod";
+import * as z from "zod";
 import { type Change, changeSchema } from "../claims/change.ts";
 import { UserError } from "../util/errors.ts";
 import { parseJson } from "../util/json.ts";

@@ -1,6 +1,6 @@
 import { mkdir, readdir, readFile } from "node:fs/promises";
 import { dirname, join } from "node:path";
-import { z } from "zod";
+import * as z from "zod";
 import { mergedFixSchema } from "../lifecycle/merged-fix.ts";
 import { issueSchema, repoSchema } from "../types.ts";
 import { breathe } from "../util/clock.ts";

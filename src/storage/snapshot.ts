@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { type RowChange, rowChangeSchema } from "../claims/change.ts";
 import { claimSchema, hasEnded, issueName, keyOf } from "../claims/claim.ts";
 import { UserError } from "../util/errors.ts";

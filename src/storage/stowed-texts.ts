@@ -1,5 +1,5 @@
 import { closeSync, openSync, readSync } from "node:fs";
-import { z } from "zod";
+import * as z from "zod";
 import type { RowChange } from "../claims/change.ts";
 import { type State, StoredText } from "../claims/state.ts";
 import { StorageError } from "../claims/state-store.ts";

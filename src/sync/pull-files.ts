@@ -1,5 +1,5 @@
 import { LRUCache } from "lru-cache";
-import { z } from "zod";
+import * as z from "zod";
 import { type Change, Table } from "../claims/change.ts";
 import { type Claim, keyOf, pullsOf } from "../claims/claim.ts";
 import type { ClaimManager } from "../claims/claim-manager.ts";

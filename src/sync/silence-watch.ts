@@ -1,5 +1,5 @@
 import { Mutex } from "async-mutex";
-import { z } from "zod";
+import * as z from "zod";
 import { Table } from "../claims/change.ts";
 import { type Claim, hasEnded, keyOf } from "../claims/claim.ts";
 import type { ClaimManager } from "../claims/claim-manager.ts";

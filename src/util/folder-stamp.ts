@@ -1,5 +1,5 @@
 import { statSync } from "node:fs";
-import { z } from "zod";
+import * as z from "zod";
 
 /** What a folder keeps when it is renamed, or seen through a network mount, and its copy does not. */
 export const folderStampSchema = z.object({

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 
 /** Every reason for which a call is refused, with the HTTP status that carries it. */
 export const HTTP_STATUS = {

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 
 const FLAGS = ["skippable", "optional", "waiting", "from_anywhere"];
 const LISTS = ["phases", "next", "to_enter", "to_leave"];

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 
 const idSchema = z.string("takes an id such as triage_needed").regex(/^[a-z][a-z0-9_]{0,49}$/);
 const ids = z.array(idSchema).max(100);

@@ -1,6 +1,6 @@
 import { readFileSync, statSync } from "node:fs";
 import { type Document, isMap, isNode, isScalar, isSeq, LineCounter, parseDocument, type YAMLError } from "yaml";
-import { z } from "zod";
+import * as z from "zod";
 import { printable } from "../util/printable.ts";
 import { decodeText } from "../util/text-file.ts";
 import { asId, asTyped } from "./as-typed.ts";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { type Change, Table } from "../claims/change.ts";
 import type { State } from "../claims/state.ts";
 import { artifactsTable, textKey } from "./records.ts";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { Table } from "../claims/change.ts";
 import type { Claim } from "../claims/claim.ts";
 import { keyOf } from "../claims/claim.ts";

@@ -1,5 +1,5 @@
 import { createHash } from "node:crypto";
-import { z } from "zod";
+import * as z from "zod";
 
 /** Twice what may be put, since `move_artifact` lets a text grow that far. */
 const LONGEST_TEXT = 130_000;

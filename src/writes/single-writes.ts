@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { Table } from "../claims/change.ts";
 import { REQUEST_MEMORY_MS } from "../claims/claim-manager.ts";
 import type { StateStore } from "../claims/state-store.ts";

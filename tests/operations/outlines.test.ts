@@ -45,3 +45,9 @@ test.each(["cli/call.ts", "daemon/run-daemon.ts"])("compiled, %s loads no operat
     [],
   );
 });
+
+test("zod is imported as a namespace, so that its translations are left out of the program", async () => {
+  const { metafile } = await Bun.build({ entrypoints: [join(ROOT, "src", "index.ts")], target: "bun", metafile: true });
+  const bundled = Object.values(metafile.outputs).flatMap(({ inputs }) => Object.keys(inputs));
+  expect(bundled.flatMap((path) => /zod\/v4\/locales\/(?!index)(.*)/.exec(path)?.[1] ?? [])).toEqual(["en.js"]);
+});

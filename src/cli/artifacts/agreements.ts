@@ -1,6 +1,6 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
-import { z } from "zod";
+import * as z from "zod";
 import { subfolder } from "../../sources/markdown/issues-folder.ts";
 import { readPlainText } from "../../sources/markdown/read-file.ts";
 import { writeWhole } from "../../sources/markdown/write-file.ts";

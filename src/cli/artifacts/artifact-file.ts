@@ -1,7 +1,7 @@
 import { isUtf8 } from "node:buffer";
 import { createHash } from "node:crypto";
 import { parseDocument, stringify } from "yaml";
-import { z } from "zod";
+import * as z from "zod";
 import { spelling } from "../../operations/input/forgiving.ts";
 import { splitAtCommas } from "../../util/comma-list.ts";
 import { UserError } from "../../util/errors.ts";

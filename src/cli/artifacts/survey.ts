@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { sameName } from "../../util/names.ts";
 import { REPO_NAME } from "../../util/references.ts";
 import type { Refusal, Reply } from "../../util/refusal.ts";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { needsShape } from "../../operations/needs/shapes.ts";
 import { boardShape } from "../../operations/overview/shapes.ts";
 import { playScene, type Scene } from "./scenes.ts";

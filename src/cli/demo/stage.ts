@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import type { Caller } from "../../access/caller.ts";
 import type { Invoke } from "../../operations/catalogue/operation.ts";
 import type { Services } from "../../operations/catalogue/services.ts";

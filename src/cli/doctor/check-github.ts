@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import type { Settings } from "../../../config.ts";
 import type { GitHubClient } from "../../sources/github/api/client.ts";
 import { limitsOf } from "../../sources/github/api/limits.ts";

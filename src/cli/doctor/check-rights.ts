@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import type { Answer } from "../../sources/github/api/client.ts";
 import type { Connection } from "../../sources/github/connect.ts";
 import { issuePath, repoPath } from "../../sources/github/paths.ts";

@@ -1,5 +1,5 @@
 import { existsSync, realpathSync } from "node:fs";
-import { z } from "zod";
+import * as z from "zod";
 import type { Settings } from "../../../config.ts";
 import { credentialsOf } from "../../daemon/credentials.ts";
 import { NoSource, withGitHubToken } from "../../daemon/open-source.ts";

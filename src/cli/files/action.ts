@@ -1,5 +1,5 @@
 import type { ParseArgsOptionsConfig } from "node:util";
-import { z } from "zod";
+import * as z from "zod";
 import type { Settings } from "../../../config.ts";
 import type { Platform } from "../../daemon/platform.ts";
 import { loadSettings } from "../../daemon/settings.ts";

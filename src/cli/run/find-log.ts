@@ -1,6 +1,6 @@
 import { existsSync, readdirSync, readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
-import { z } from "zod";
+import * as z from "zod";
 import { logFileIn, runFolderPath, runsFolder } from "../../runner/places.ts";
 import { UserError } from "../../util/errors.ts";
 import { git } from "../../util/git.ts";

@@ -1,5 +1,5 @@
 import { posix, win32 } from "node:path";
-import { z } from "zod";
+import * as z from "zod";
 import { UserError } from "../../util/errors.ts";
 import { printable } from "../../util/printable.ts";
 import { didYouMean } from "../suggest.ts";

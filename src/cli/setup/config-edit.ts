@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from "node:util";
-import { z } from "zod";
+import * as z from "zod";
 import type { ClientName } from "./clients.ts";
 import type { ConfigFormat, Value } from "./config-format.ts";
 import { jsoncFormat } from "./jsonc-format.ts";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { settingsSchema } from "../../../config.ts";
 import type { ClientName } from "./clients.ts";
 import { type ConfigEdit, formatOf, type Table, tableAt, tableSchema } from "./config-edit.ts";

@@ -1,6 +1,6 @@
 import { readFileSync, statSync } from "node:fs";
 import { dirname } from "node:path";
-import { z } from "zod";
+import * as z from "zod";
 import { PARSED_ONCE, type Settings } from "../../../config.ts";
 import type { Caller } from "../../access/caller.ts";
 import { realDisk, replaceFile } from "../../storage/disk.ts";

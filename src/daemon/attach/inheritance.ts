@@ -1,6 +1,6 @@
 import { realpathSync } from "node:fs";
 import { basename, dirname } from "node:path";
-import { z } from "zod";
+import * as z from "zod";
 import { PARSED_ONCE, type Settings, settingsSchema } from "../../../config.ts";
 import type { Holder } from "../../storage/postgres/lease.ts";
 import { UserError } from "../../util/errors.ts";

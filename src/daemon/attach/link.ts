@@ -1,5 +1,5 @@
 import { createParser } from "eventsource-parser";
-import { z } from "zod";
+import * as z from "zod";
 import { PARSED_ONCE } from "../../../config.ts";
 import type { LinkCall } from "../../http/link-routes.ts";
 import type { Call } from "../../operations/catalogue/call.ts";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import type { Settings } from "../../../config.ts";
 import { Table } from "../../claims/change.ts";
 import { type Stretch, stretchSchema } from "../../claims/state-store.ts";

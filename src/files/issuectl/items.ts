@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { parseDocument, visit } from "yaml";
-import { z } from "zod";
+import * as z from "zod";
 import { splitFrontMatter } from "../../sources/markdown/file-parts.ts";
 import { readPlainText } from "../../sources/markdown/read-file.ts";
 import { firstIssue } from "../../storage/read-files.ts";

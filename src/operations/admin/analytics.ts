@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { wantsSmallReplies } from "../../access/caller.ts";
 import { LOAD_WAIT_MS } from "../../sync/repo-directory.ts";
 import { breathe } from "../../util/clock.ts";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import type { MirrorRepo } from "../../queue/mirror.ts";
 import { priorityOverrides } from "../../queue/ranking.ts";
 import type { NewMilestone } from "../../sources/issue-writer.ts";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { REPO_PATTERN } from "../../../config.ts";
 import { type Caller, ROLES } from "../../access/caller.ts";
 import { type Refusal, refuse } from "../../util/refusal.ts";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { CLAIM_STATUSES } from "../../claims/claim.ts";
 import { inScopes } from "../../util/repo-scope.ts";
 import { DURATION_BOUNDS } from "../catalogue/meter.ts";

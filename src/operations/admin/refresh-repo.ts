@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { inBatches } from "../../util/in-batches.ts";
 import { defineOperation } from "../catalogue/operation.ts";
 import { issueNumber, repo, text } from "../input/fields.ts";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { attemptsTable } from "../../lifecycle/attempts.ts";
 import { splitIssueKey } from "../../types.ts";
 import type { Reply } from "../../util/refusal.ts";

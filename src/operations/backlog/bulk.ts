@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import type { Reply } from "../../util/refusal.ts";
 import { defineOperation } from "../catalogue/operation.ts";
 import { agentId, flag, issueNumber, oneOf, repo } from "../input/fields.ts";

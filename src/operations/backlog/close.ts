@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { hasRole, mayChange } from "../../access/caller.ts";
 import { pullsOf } from "../../claims/claim.ts";
 import { alreadyClaimed } from "../../claims/claim-manager.ts";

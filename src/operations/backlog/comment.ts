@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import type { Once } from "../../sources/issue-writer.ts";
 import type { Reply } from "../../util/refusal.ts";
 import { defineOperation } from "../catalogue/operation.ts";

@@ -1,5 +1,5 @@
 import { distance } from "fastest-levenshtein";
-import { z } from "zod";
+import * as z from "zod";
 import type { MirrorRepo } from "../../queue/mirror.ts";
 import type { NativeLink, Once } from "../../sources/issue-writer.ts";
 import { withLine } from "../../text/body-edits.ts";

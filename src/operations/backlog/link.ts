@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { PARENT_PHRASE } from "../../queue/links.ts";
 import type { MirrorRepo } from "../../queue/mirror.ts";
 import type { Graph } from "../../queue/relations.ts";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { PRIORITIES, type Priority } from "../../priorities.ts";
 import { bottlenecksOf } from "../../queue/bottlenecks.ts";
 import type { Entry } from "../../queue/entry.ts";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { visiblePlainText } from "../../text/hidden-text.ts";
 import { parseIssueReference } from "../../util/references.ts";
 import { refuse } from "../../util/refusal.ts";

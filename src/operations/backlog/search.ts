@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { withCard } from "../../queue/cards.ts";
 import type { MirrorRepo } from "../../queue/mirror.ts";
 import { ownPriority } from "../../queue/ranking.ts";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { PRIORITIES } from "../../priorities.ts";
 import { typesOf } from "../../queue/entry.ts";
 import { isStatusLabel } from "../../queue/label-spelling.ts";

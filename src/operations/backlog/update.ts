@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { withCard } from "../../queue/cards.ts";
 import { normalType } from "../../queue/label-rules.ts";
 import { ownStatuses } from "../../queue/own-status.ts";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { attentionOf, CLAIM_STATUSES, type Claim, hasEnded, keyOf, OUTCOMES } from "../../claims/claim.ts";
 import { hasTwin } from "../../lifecycle/connection.ts";
 import { closeKey, owedWrites } from "../../lifecycle/debts.ts";

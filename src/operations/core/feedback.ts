@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { wantsSmallReplies } from "../../access/caller.ts";
 import { hasEnded, keyOf, pullsOf } from "../../claims/claim.ts";
 import { claimEnded } from "../../claims/claim-manager.ts";

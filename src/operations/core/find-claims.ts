@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { CLAIM_ID_PREFIX } from "../../util/references.ts";
 import { inScopes } from "../../util/repo-scope.ts";
 import { defineOperation } from "../catalogue/operation.ts";

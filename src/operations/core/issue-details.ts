@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { wantsSmallReplies } from "../../access/caller.ts";
 import { type Claim, toRecord } from "../../claims/claim.ts";
 import { withAccess } from "../../queue/authors.ts";

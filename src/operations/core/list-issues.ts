@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { compareRanks, type Entry } from "../../queue/entry.ts";
 import { sizeOf } from "../../queue/size.ts";
 import type { View } from "../../queue/view.ts";

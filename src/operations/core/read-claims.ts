@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { CLAIM_STATUSES, type Claim } from "../../claims/claim.ts";
 import type { Reply } from "../../util/refusal.ts";
 import { inScopes } from "../../util/repo-scope.ts";

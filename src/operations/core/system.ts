@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { isLimitedKey } from "../../access/caller.ts";
 import { isFault } from "../../sources/issue-source.ts";
 import { LOAD_WAIT_MS, SOURCE_WAIT_MS } from "../../sync/repo-directory.ts";

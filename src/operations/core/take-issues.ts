@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { hasRole, mayChange } from "../../access/caller.ts";
 import { type Claim, hasEnded, keyOf } from "../../claims/claim.ts";
 import { alreadyClaimed, claimEnded, type GrantRequest } from "../../claims/claim-manager.ts";

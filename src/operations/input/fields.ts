@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { TOOLSETS } from "../../../config.ts";
 import { MAX_PATHS } from "../../claims/paths.ts";
 import { PRIORITIES } from "../../priorities.ts";

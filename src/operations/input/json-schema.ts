@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 
 const type = z.enum(["string", "integer", "number", "boolean", "array", "object"]);
 const options = z.array(z.string()).optional();

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { LOAD_WAIT_MS } from "../../sync/repo-directory.ts";
 import { sameName } from "../../util/names.ts";
 import { parseIssueReference, parseRepo } from "../../util/references.ts";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { hasRole, mayChange } from "../../access/caller.ts";
 import { LOAD_WAIT_MS, SOURCE_WAIT_MS } from "../../sync/repo-directory.ts";
 import { type Context, defineOperation } from "../catalogue/operation.ts";

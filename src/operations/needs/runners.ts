@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { refuse } from "../../util/refusal.ts";
 import { inScopes } from "../../util/repo-scope.ts";
 import { defineOperation } from "../catalogue/operation.ts";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { workStatus } from "../../claims/claim.ts";
 import { resolve, type Target } from "../../queue/links.ts";
 import { ignoreSourceError } from "../../sources/issue-source.ts";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { type Claim, keyOf } from "../../claims/claim.ts";
 import type { HistoryFilter } from "../../claims/state-store.ts";
 import { type Entry, type Filter, matches } from "../../queue/entry.ts";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { toRecord } from "../../claims/claim.ts";
 import { issueKey } from "../../types.ts";
 import { defineOperation } from "../catalogue/operation.ts";

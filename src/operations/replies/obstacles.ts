@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { type Claim, issueName } from "../../claims/claim.ts";
 import type { Obstacle } from "../../queue/readiness.ts";
 import type { Reply } from "../../util/refusal.ts";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import type { IssueComment } from "../../types.ts";
 import { cutText } from "../../util/cut-text.ts";
 import { jsonBytes } from "../../util/json.ts";

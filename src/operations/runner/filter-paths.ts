@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { cleanRepoPath } from "../../text/repo-path.ts";
 import { defineOperation } from "../catalogue/operation.ts";
 import { pathList } from "../input/fields.ts";

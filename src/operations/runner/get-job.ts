@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { type Claim, hasEnded, issueName, keyOf } from "../../claims/claim.ts";
 import { claimEnded } from "../../claims/claim-manager.ts";
 import { attemptsTable } from "../../lifecycle/attempts.ts";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { type Claim, hasEnded, keyOf, pullsOf, workStatus } from "../../claims/claim.ts";
 import { claimEnded } from "../../claims/claim-manager.ts";
 import { isOpen, pullKey } from "../../claims/pull.ts";

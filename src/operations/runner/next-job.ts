@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { inTurn } from "../../queue/paths/detour.ts";
 import { sizeOf } from "../../queue/size.ts";
 import { LOAD_WAIT_MS } from "../../sync/repo-directory.ts";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { attentionOf, type Claim, type RunReport } from "../../claims/claim.ts";
 import { resumedBy } from "../../lifecycle/connection.ts";
 import { withRun } from "../../lifecycle/reports.ts";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { attentionOf, beganAt, type Claim, keyOf, pullsOf, workStatus } from "../../claims/claim.ts";
 import { isOpen, isSamePull } from "../../claims/pull.ts";
 import { withRun } from "../../lifecycle/reports.ts";

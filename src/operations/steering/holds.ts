@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { verdictOf } from "../../queue/label-rules.ts";
 import { withoutOwnStatus } from "../../queue/own-status.ts";
 import { holdsTable } from "../../queue/steering.ts";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { isLimitedKey } from "../../access/caller.ts";
 import { ALL_GRANTING, pausesTable } from "../../queue/steering.ts";
 import { type Refusal, refuse } from "../../util/refusal.ts";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { attemptsTable } from "../../lifecycle/attempts.ts";
 import { doneMarks } from "../../lifecycle/done-marks.ts";
 import { pinsTable } from "../../queue/steering.ts";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import type { Claim } from "../../claims/claim.ts";
 import { hasEnded, workStatus } from "../../claims/claim.ts";
 import type { StatusUpdate } from "../../claims/claim-manager.ts";

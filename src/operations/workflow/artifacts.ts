@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { wantsSmallReplies } from "../../access/caller.ts";
 import type { Once } from "../../sources/issue-writer.ts";
 import { cutText } from "../../util/cut-text.ts";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { Table } from "../../claims/change.ts";
 import type { Claim } from "../../claims/claim.ts";
 import { hasEnded, issueName, keyOf, requestKey, toRecord, workStatus } from "../../claims/claim.ts";

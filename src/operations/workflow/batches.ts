@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import type { Reply } from "../../util/refusal.ts";
 import { HTTP_STATUS, refuse } from "../../util/refusal.ts";
 import { requestId } from "../backlog/common.ts";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { mayChange } from "../../access/caller.ts";
 import { splitIssueKey } from "../../types.ts";
 import { keepOrigin } from "../../workflow/origin.ts";

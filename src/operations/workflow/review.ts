@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import type { Claim } from "../../claims/claim.ts";
 import { type Outcome, type Refusal, type Reply, refuse } from "../../util/refusal.ts";
 import { branchFor, type Move } from "../../workflow/moves.ts";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { type Claim, keyOf } from "../../claims/claim.ts";
 import type { Reply } from "../../util/refusal.ts";
 import { type Context, defineOperation } from "../catalogue/operation.ts";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { LOAD_WAIT_MS } from "../../sync/repo-directory.ts";
 import { splitIssueKey } from "../../types.ts";
 import { refuse } from "../../util/refusal.ts";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { type Program, tokens, unlessGiven } from "./program.ts";
 import type { Transcript } from "./transcript.ts";
 

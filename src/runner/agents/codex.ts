@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { join, resolve } from "node:path";
-import { z } from "zod";
+import * as z from "zod";
 import { type Program, tokens, unlessGiven } from "./program.ts";
 import type { Transcript } from "./transcript.ts";
 

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { type Program, tokens, unlessGiven } from "./program.ts";
 
 const problem = z.object({ type: z.string().default(""), message: z.string() });

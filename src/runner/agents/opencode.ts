@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { type Program, tokens, unlessGiven } from "./program.ts";
 
 const state = z.object({ input: z.unknown().optional(), output: z.string().optional(), error: z.string().optional() });

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { cutText } from "../../util/cut-text.ts";
 import { printable } from "../../util/printable.ts";
 import type { Turn, Usage } from "./agent.ts";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { wasDropped } from "../../types.ts";
 import { type IssueSource, isPassing } from "../issue-source.ts";
 import { cachedRead } from "./api/cached-reads.ts";

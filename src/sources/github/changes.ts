@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import type { Repo } from "../../types.ts";
 import { DAY_MS, isoSeconds } from "../../util/clock.ts";
 import type { Changes, ReadOptions } from "../issue-source.ts";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import type { LabelColors } from "../label-colors.ts";
 import { type PageCache, pageMarkSchema } from "./api/pages.ts";
 

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import type { Repo } from "../../types.ts";
 import { ageOf, HOUR_MS } from "../../util/clock.ts";
 import { type Feed, type IssueSource, ignoreLasting } from "../issue-source.ts";

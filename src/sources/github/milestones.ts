@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import type { Repo } from "../../types.ts";
 import type { IssueSource, Milestone } from "../issue-source.ts";
 import type { GitHubClient } from "./api/client.ts";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import type { Issue, IssueComment } from "../../types.ts";
 import { type ColoredLabel, labelColor } from "../label-colors.ts";
 

@@ -1,5 +1,5 @@
 import { LRUCache } from "lru-cache";
-import { z } from "zod";
+import * as z from "zod";
 import { isOutsider, type Repo } from "../../types.ts";
 import { atMostEntries } from "../../util/cache-size.ts";
 import { ageOf, HOUR_MS } from "../../util/clock.ts";

@@ -1,5 +1,5 @@
 import { LRUCache } from "lru-cache";
-import { z } from "zod";
+import * as z from "zod";
 import type { Repo } from "../../types.ts";
 import type { Clock } from "../../util/clock.ts";
 import { sameName } from "../../util/names.ts";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import type { Repo } from "../../types.ts";
 import { sameName } from "../../util/names.ts";
 import type { IssueRead } from "../issue-read.ts";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import type { StateChange } from "../../lifecycle/reopening.ts";
 import type { IssueSource } from "../issue-source.ts";
 import { itemsOf, optionalRead, type Reader } from "./api/optional-reads.ts";

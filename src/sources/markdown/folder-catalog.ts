@@ -1,5 +1,5 @@
 import { join } from "node:path";
-import { z } from "zod";
+import * as z from "zod";
 import { codeOf } from "../../util/errors.ts";
 import { includesName } from "../../util/names.ts";
 import { IssueFileError } from "./file-error.ts";

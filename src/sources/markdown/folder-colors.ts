@@ -1,5 +1,5 @@
 import { join } from "node:path";
-import { z } from "zod";
+import * as z from "zod";
 import { type LabelColors, labelColor, noteColors } from "../label-colors.ts";
 import { subfolder } from "./issues-folder.ts";
 import { readPlainText, stampAt } from "./read-file.ts";

@@ -1,6 +1,6 @@
 import { lstatSync, mkdirSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { z } from "zod";
+import * as z from "zod";
 import { type Clock, isoTime } from "../../util/clock.ts";
 import { codeOf, UserError } from "../../util/errors.ts";
 import { subfolder } from "./issues-folder.ts";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { isDraftId } from "./file-names.ts";
 
 const text = z.string({ error: "must be text; put it in quotes" }).trim();

@@ -1,6 +1,6 @@
 import { existsSync, lstatSync, realpathSync } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
-import { z } from "zod";
+import * as z from "zod";
 import { codeOf, messageOf, UserError } from "../../util/errors.ts";
 import { unaccented } from "../../util/slug.ts";
 import { readPlainText } from "./read-file.ts";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { bounded } from "../../text/body-links.ts";
 import { HASH, joinedCommits, MAX_COMMITS, parseCommit } from "../../text/commits.ts";
 import { referenceIn } from "../../text/prose/words.ts";

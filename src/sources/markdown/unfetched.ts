@@ -1,6 +1,6 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
-import { z } from "zod";
+import * as z from "zod";
 import { parseJson } from "../../util/json.ts";
 import type { IssuesFolder } from "./issues-folder.ts";
 import { readPlainText } from "./read-file.ts";

@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import type { SQL } from "bun";
-import { z } from "zod";
+import * as z from "zod";
 import { messageOf, UserError } from "../../util/errors.ts";
 import { printable } from "../../util/printable.ts";
 

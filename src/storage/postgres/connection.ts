@@ -1,5 +1,5 @@
 import { SQL } from "bun";
-import { z } from "zod";
+import * as z from "zod";
 import { codeOf } from "../../util/errors.ts";
 import type { ConnectionPlan, SessionKind } from "./connection-url.ts";
 import { mayBeAboutTls, sqlStateOf } from "./fault.ts";

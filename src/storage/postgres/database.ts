@@ -1,5 +1,5 @@
 import type { SQL } from "bun";
-import { z } from "zod";
+import * as z from "zod";
 import { systemClock, within } from "../../util/clock.ts";
 import { UserError } from "../../util/errors.ts";
 import { Connection } from "./connection.ts";

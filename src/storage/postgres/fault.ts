@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { StorageError } from "../../claims/state-store.ts";
 import { codeOf, messageOf } from "../../util/errors.ts";
 

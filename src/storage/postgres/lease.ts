@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { folderStampSchema } from "../../util/folder-stamp.ts";
 import type { Database } from "./database.ts";
 import { count, jsonText } from "./encoding.ts";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { UserError } from "../../util/errors.ts";
 import type { Database, Query } from "./database.ts";
 

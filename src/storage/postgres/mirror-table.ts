@@ -1,5 +1,5 @@
 import { tmpdir } from "node:os";
-import { z } from "zod";
+import * as z from "zod";
 import { breathe } from "../../util/clock.ts";
 import type { MirrorCache } from "../mirror-cache.ts";
 import { decodeCachedRepo, encodeCachedRepo } from "../mirror-cache.ts";

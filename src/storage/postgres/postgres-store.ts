@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import type { Change } from "../../claims/change.ts";
 import { type Claim, claimSchema } from "../../claims/claim.ts";
 import { State } from "../../claims/state.ts";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import type { AuditEntry } from "../../claims/audit.ts";
 import { auditEntrySchema } from "../../claims/audit.ts";
 import type { RowChange } from "../../claims/change.ts";

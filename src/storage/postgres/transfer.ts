@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import type { Change } from "../../claims/change.ts";
 import { hasEnded } from "../../claims/claim.ts";
 import { UserError } from "../../util/errors.ts";

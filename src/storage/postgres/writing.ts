@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import type { Change } from "../../claims/change.ts";
 import { auditEntriesOf } from "../../claims/change.ts";
 import type { Claim } from "../../claims/claim.ts";

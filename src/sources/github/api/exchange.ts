@@ -1,5 +1,5 @@
 import type { Octokit } from "octokit";
-import { z } from "zod";
+import * as z from "zod";
 import { messageOf } from "../../../util/errors.ts";
 import { fetchNear } from "../../../util/loopback.ts";
 import { SourceError } from "../../issue-source.ts";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { SourceError } from "../../issue-source.ts";
 import { type Answer, dataOf, type GetOptions, type GitHubClient } from "./client.ts";
 

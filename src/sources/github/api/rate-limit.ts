@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { type Clock, isoTime } from "../../../util/clock.ts";
 import { type Quota, SourceError } from "../../issue-source.ts";
 import type { ContentLimit } from "./content-limit.ts";

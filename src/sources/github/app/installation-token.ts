@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import type { Clock } from "../../../util/clock.ts";
 import { ageOf } from "../../../util/clock.ts";
 import { messageOf } from "../../../util/errors.ts";

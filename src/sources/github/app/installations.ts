@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { includesName, sameName } from "../../../util/names.ts";
 import { ownerOf, type RepoScope } from "../../../util/repo-scope.ts";
 import { SharedWork } from "../../../util/shared-work.ts";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import type { Repo } from "../../../types.ts";
 import { ownerOf } from "../../../util/repo-scope.ts";
 import { isFault } from "../../issue-source.ts";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { includesName } from "../../../util/names.ts";
 import { isFault } from "../../issue-source.ts";
 import type { IssueWriter } from "../../issue-writer.ts";

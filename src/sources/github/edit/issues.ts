@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { hasMarker, MARKER_CHARS, withMarker } from "../../../text/markers.ts";
 import type { Issue, Repo } from "../../../types.ts";
 import { DAY_MS } from "../../../util/clock.ts";

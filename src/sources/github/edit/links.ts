@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import type { IssuePlace, NativeLink } from "../../issue-writer.ts";
 import { dataOf, ignoreNotFound } from "../api/client.ts";
 import { readAll } from "../api/pages.ts";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import type { CodeWriter, MergeRefusal } from "../../issue-writer.ts";
 import { cachedRead } from "../api/cached-reads.ts";
 import { type Answer, dataOf } from "../api/client.ts";

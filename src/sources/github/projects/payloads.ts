@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import type { ProjectField, ProjectItem } from "../../projects.ts";
 
 const text = z.union([z.string(), z.object({ raw: z.string() }).transform(({ raw }) => raw)]);

@@ -1,5 +1,5 @@
 import { LRUCache } from "lru-cache";
-import { z } from "zod";
+import * as z from "zod";
 import { type ProjectAddress, projectName } from "../../../util/project-address.ts";
 import { type ReadOptions, SourceError } from "../../issue-source.ts";
 import type { Project, ProjectItem, Projects } from "../../projects.ts";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import type { Repo } from "../../../types.ts";
 import type { ReadOptions } from "../../issue-source.ts";
 import { dataOf, type GitHubClient } from "../api/client.ts";

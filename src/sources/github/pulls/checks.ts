@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { type Check, hasFailed, standingChecks } from "../../../lifecycle/checks.ts";
 import type { Repo } from "../../../types.ts";
 import type { ReadOptions } from "../../issue-source.ts";

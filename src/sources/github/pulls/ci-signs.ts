@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import type { Repo } from "../../../types.ts";
 import { itemsOf, optionalRead, type Reader } from "../api/optional-reads.ts";
 import { listUrl } from "../api/pages.ts";

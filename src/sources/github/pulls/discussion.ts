@@ -1,5 +1,5 @@
 import { LRUCache } from "lru-cache";
-import { z } from "zod";
+import * as z from "zod";
 import { type Head, type InlineComment, isUnanswered, type Review } from "../../../lifecycle/reviews.ts";
 import { issueKey, type Repo } from "../../../types.ts";
 import { atMostEntries } from "../../../util/cache-size.ts";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import type { Repo } from "../../../types.ts";
 import { ignoreSourceError } from "../../issue-source.ts";
 import type { FailedCheck } from "../../pull-status.ts";

@@ -1,5 +1,5 @@
 import { LRUCache } from "lru-cache";
-import { z } from "zod";
+import * as z from "zod";
 import { hasFailed, summaryOf } from "../../../lifecycle/checks.ts";
 import { asksForWork, isOnHead, standingReviews, verdictOf } from "../../../lifecycle/reviews.ts";
 import { pullText } from "../../../text/pull-text.ts";
