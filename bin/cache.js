@@ -2,7 +2,7 @@
 const { spawn } = require("node:child_process");
 const { existsSync, lstatSync, mkdirSync, readFileSync, realpathSync, statSync, writeFileSync } = require("node:fs");
 const { dirname, isAbsolute, join } = require("node:path");
-const { stampOf } = require("./stamp.js");
+const { holds, isFresh } = require("./stamp.js");
 
 /** How long a build that failed or was killed keeps others from trying. A builder gives up sooner. */
 const TURN_MS = 120_000;
@@ -10,10 +10,7 @@ const OTHERS_WRITE = 0o022;
 const OTHERS_ANYTHING = 0o077;
 const STICKY = 0o1000;
 
-/**
- * The cached `program`, which may be let run only if `isFresh()`, and a way to `build` one for later starts.
- * Undefined where no cache can be trusted.
- */
+/** The `program` that was last built, if any, and a way to `build` one. Undefined where no cache can be trusted. */
 exports.openCache = function openCache(root, bun) {
   try {
     // BUN_BE_BUN turns any executable that Bun compiled into Bun itself.
@@ -22,7 +19,7 @@ exports.openCache = function openCache(root, bun) {
     const folder = privateFolder();
     if (!folder) return undefined;
     const manifest = join(folder, `${statSync(root).ino}.json`);
-    return { ...builtProgram(manifest, root, bun), build: (guards) => startBuilder(manifest, root, bun, guards) };
+    return { program: builtProgram(manifest, root, bun), build: (guards) => startBuilder(manifest, root, bun, guards) };
   } catch {
     return undefined;
   }
@@ -57,25 +54,16 @@ function isGuarded(folder, isAncestor = false) {
   return folder === dirname(folder) || isGuarded(dirname(folder), true);
 }
 
-/** The first stamp is the program's own. The others cover Bun and all that the program was made from. */
+/** It is as its builder left it. Whether its sources have changed since is for the program to say. */
 function builtProgram(manifest, root, bun) {
   try {
     if (!isPrivate(lstatSync(manifest))) return undefined;
-    const { folder, stamps, ...built } = JSON.parse(readFileSync(manifest, "utf8"));
-    const program = join(dirname(manifest), folder, "issuecommand");
-    if (built.root !== root || built.bun !== bun || stamps[0][0] !== program || !holds(stamps[0])) return undefined;
-    return { program, isFresh: () => stamps.every(holds) };
+    const built = JSON.parse(readFileSync(manifest, "utf8"));
+    const program = join(dirname(manifest), built.folder, "issuecommand");
+    const isOurs = built.root === root && built.bun === bun && built.stamp[0] === program;
+    return isOurs && holds(built.stamp) ? program : undefined;
   } catch {
     return undefined;
-  }
-}
-
-function holds(saved) {
-  try {
-    const stamp = stampOf(saved[0]);
-    return stamp[0] === saved[1] && stamp[1] === saved[2] && stamp[2] === saved[3];
-  } catch {
-    return false;
   }
 }
 
@@ -89,7 +77,8 @@ function takeTurn(turn) {
 
 function startBuilder(manifest, root, bun, guards) {
   try {
-    if (builtProgram(manifest, root, bun)?.isFresh()) return;
+    const program = builtProgram(manifest, root, bun);
+    if (program && isFresh(program)) return;
     const turn = join(dirname(manifest), "building");
     takeTurn(turn);
     const script = join(root, "src", "bundle", "build-cache.ts");

@@ -4,6 +4,7 @@ const { spawn } = require("node:child_process");
 const { readdirSync, statSync } = require("node:fs");
 const { dirname, join } = require("node:path");
 const { openCache } = require("./cache.js");
+const { STALE_EXIT_CODE } = require("./stamp.js");
 
 const root = join(__dirname, "..");
 /** A build waits for the program to end, or to have run this long, so that it takes nothing from the start. */
@@ -34,35 +35,44 @@ const guards = ["--no-env-file", "--no-install", `--config=${join(root, "bunfig.
 const bun = findBun();
 const cache = openCache(root, bun);
 const args = process.argv.slice(2);
+let child;
+let signalled;
 
-/** Undefined unless the cached program is running. It does nothing until it is sent a byte, and ends if none comes. */
-function startCached() {
-  if (!cache?.program) return undefined;
+function endWith(code, signal) {
+  process.exit(code ?? 128 + require("node:os").constants.signals[signal]);
+}
+
+function startCached(program) {
+  const giveWay = () => (signalled ? endWith(undefined, signalled) : startFromSources());
   try {
-    const cached = spawn(cache.program, args, { stdio: [0, 1, 2, "pipe"] }).on("error", () => undefined);
-    const gate = cached.stdio[3].on("error", () => undefined);
-    if (cached.pid === undefined || !cache.isFresh()) return void gate.destroy();
-    gate.write("1");
-    return cached;
+    child = spawn(program, args, { stdio: "inherit" });
   } catch {
-    return undefined;
+    return giveWay();
   }
+  child.on("error", () => child.pid === undefined && giveWay());
+  child.on("exit", (code, signal) => (code === STALE_EXIT_CODE ? giveWay() : endWith(code, signal)));
 }
 
 function startFromSources() {
+  child = spawn(bun, [...guards, "--no-orphans", join(root, "src", "index.ts"), ...args], { stdio: "inherit" });
+  child.on("exit", endWith).on("error", (error) => {
+    console.error(`issuecommand: cannot start Bun (${error.message}). Run "npm install" in ${root}.`);
+    process.exit(1);
+  });
   const build = () => {
     process.off("exit", build);
     cache?.build(guards);
   };
   process.on("exit", build);
   setTimeout(build, BUILD_AFTER_MS);
-  const words = [...guards, "--no-orphans", join(root, "src", "index.ts"), ...args];
-  return spawn(bun, words, { stdio: "inherit" }).on("error", (error) => {
-    console.error(`issuecommand: cannot start Bun (${error.message}). Run "npm install" in ${root}.`);
-    process.exit(1);
-  });
 }
 
-const child = startCached() ?? startFromSources();
-for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) process.on(signal, () => child.kill(signal));
-child.on("exit", (code, signal) => process.exit(code ?? 128 + require("node:os").constants.signals[signal]));
+if (cache?.program) startCached(cache.program);
+else startFromSources();
+
+for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) {
+  process.on(signal, () => {
+    signalled = signal;
+    child.kill(signal);
+  });
+}

@@ -1,2 +1,6 @@
-/** All zero for a file that is missing. */
-export function stampOf(path: string): [changedAt: number, inode: number, size: number];
+export type Stamp = [path: string, changedAt: number, inode: number, bytes: number];
+
+export const STALE_EXIT_CODE: number;
+export function stampOf(path: string): Stamp;
+export function sourcesFileOf(program: string): string;
+export function isFresh(program: string): boolean;

@@ -14,7 +14,7 @@ import {
 import { open } from "node:fs/promises";
 import { basename, dirname, isAbsolute, join, relative, resolve } from "node:path";
 import * as z from "zod";
-import { stampOf } from "../../bin/stamp.js";
+import { sourcesFileOf, stampOf } from "../../bin/stamp.js";
 import { parseJson } from "../util/json.ts";
 import { PACKAGE_ROOT } from "../util/package-info.ts";
 import { compileProgram } from "./compile.ts";
@@ -94,13 +94,16 @@ async function build(): Promise<void> {
   // What this process has loaded went into the program too: the builder, and what was precomputed.
   const loaded = Object.keys(require.cache).filter(isAbsolute);
   const watched = new Set([bun, ...settings, ...[...inputs, ...loaded].map(watchedFor)]);
-  const sources = [...watched].map((path) => [path, ...stampOf(path)] as const);
+  const sources = [...watched].map(stampOf);
   const isGone = (path: string): boolean => !settings.includes(path) && !existsSync(path);
   if (sources.some(([path, changedAt]) => mayHaveChangedSince(startedAt, changedAt) || isGone(path))) return;
 
   const draft = join(folder, "manifest");
-  const stamps = [[program, ...stampOf(program)], ...sources];
-  await writeDurably(draft, JSON.stringify({ root: PACKAGE_ROOT, bun, folder: basename(folder), stamps }));
+  await writeDurably(sourcesFileOf(program), JSON.stringify(sources));
+  await writeDurably(
+    draft,
+    JSON.stringify({ root: PACKAGE_ROOT, bun, folder: basename(folder), stamp: stampOf(program) }),
+  );
   // The one step that puts the program to use.
   renameSync(draft, manifest);
 }

@@ -1,8 +1,5 @@
-// Where the cache's program starts. It loads while the launcher checks that no source has changed, and then waits here.
-import { closeSync, readSync } from "node:fs";
+// Where the cache's program starts. It checks its own sources, which takes Bun half as long as it would the launcher.
+import { isFresh, STALE_EXIT_CODE } from "../../bin/stamp.js";
 
-const FROM_LAUNCHER = 3;
-
-if (readSync(FROM_LAUNCHER, new Uint8Array(1)) === 0) process.exit(1);
-closeSync(FROM_LAUNCHER);
+if (!isFresh(process.execPath)) process.exit(STALE_EXIT_CODE);
 await import("../index.ts");

@@ -1,7 +1,7 @@
 import { expect, test } from "bun:test";
 import * as fs from "node:fs";
 import { dirname, join } from "node:path";
-import { stampOf } from "../../bin/stamp.js";
+import { sourcesFileOf, stampOf } from "../../bin/stamp.js";
 import { until } from "../support/api.ts";
 import { buildEnded, cacheOf, programsIn, smallInstallation, WITH_CACHE } from "../support/installation.ts";
 import { sandbox } from "../support/processes.ts";
@@ -49,6 +49,7 @@ test(
     for (const damage of [
       () => fs.writeFileSync(programsIn(box)[0], "junk", { flag: "r+" }),
       () => fs.rmSync(programsIn(box)[0]),
+      () => fs.truncateSync(sourcesFileOf(programsIn(box)[0]), 40),
       () => fs.truncateSync(join(cacheOf(box), manifestsIn(box)[0]), 40),
     ]) {
       damage();
@@ -66,7 +67,7 @@ test(
     const [[program], manifest] = [programsIn(box), join(cacheOf(box), manifestsIn(box)[0])];
     fs.chmodSync(program, 0o600);
     const saved = JSON.parse(fs.readFileSync(manifest, "utf8"));
-    saved.stamps[0] = [program, ...stampOf(program)];
+    saved.stamp = stampOf(program);
     fs.writeFileSync(manifest, JSON.stringify(saved));
     expect(await copy.startAndBuild(box)).toBe("source one 1");
     expect(programsIn(box)).toEqual([program]);
