@@ -13,7 +13,7 @@ import type { Context } from "../catalogue/operation.ts";
 import { issueNumber, LIMITS, oneOf, repo, text } from "../input/fields.ts";
 import { invalid } from "../input/input.ts";
 import { lookUpIssue } from "../lookup/issue-lookup.ts";
-import { labelsOf, titleOf } from "../replies/present.ts";
+import { labelsOf, titleOf } from "../replies/issue-text.ts";
 import { hindranceOf } from "../replies/readiness.ts";
 import { warningsOf } from "../replies/warnings.ts";
 

@@ -8,7 +8,7 @@ import type { Refusal, Reply } from "../../util/refusal.ts";
 import { refuse } from "../../util/refusal.ts";
 import { defineOperation } from "../catalogue/operation.ts";
 import { flag, LIMITS, repo, text } from "../input/fields.ts";
-import { titleOf } from "../replies/present.ts";
+import { titleOf } from "../replies/issue-text.ts";
 import type { Located } from "./common.ts";
 import { droppedWarning, issueFields, locateOther, longText, requestId, showWritten, writeOnce } from "./common.ts";
 import { refuseBody } from "./guards.ts";

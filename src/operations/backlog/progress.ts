@@ -9,7 +9,7 @@ import { sameName } from "../../util/names.ts";
 import { inScopes } from "../../util/repo-scope.ts";
 import { type Context, defineOperation } from "../catalogue/operation.ts";
 import { issueFilters, repo } from "../input/fields.ts";
-import { titleOf } from "../replies/present.ts";
+import { titleOf } from "../replies/issue-text.ts";
 import { whyUnserved } from "../replies/unserved.ts";
 import { warningsOf } from "../replies/warnings.ts";
 import { type ClosedWork, closedWork, shownName } from "./closed-work.ts";

@@ -15,8 +15,8 @@ import type { Context } from "../catalogue/operation.ts";
 import { defineOperation } from "../catalogue/operation.ts";
 import { LIMITS, paging, repo, text } from "../input/fields.ts";
 import { invalid } from "../input/input.ts";
+import { labelsOf, titleOf, trustOf } from "../replies/issue-text.ts";
 import { decodeCursor, page } from "../replies/paging.ts";
-import { labelsOf, titleOf, trustOf } from "../replies/present.ts";
 import { whyUnserved } from "../replies/unserved.ts";
 import { warningsOf } from "../replies/warnings.ts";
 

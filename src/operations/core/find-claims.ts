@@ -3,7 +3,7 @@ import { CLAIM_ID_PREFIX } from "../../util/references.ts";
 import { inScopes } from "../../util/repo-scope.ts";
 import { defineOperation } from "../catalogue/operation.ts";
 import { claimScopes } from "../lookup/claim-lookup.ts";
-import { showClaim } from "../replies/present.ts";
+import { showClaim } from "../replies/show-claim.ts";
 
 const MOST_FOUND = 10;
 

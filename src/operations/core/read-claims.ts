@@ -6,7 +6,7 @@ import { type Context, defineOperation } from "../catalogue/operation.ts";
 import { agentId, claimId, issueNumber, oneOf, paging, repo } from "../input/fields.ts";
 import { claimById, claimScopes, storedRepo } from "../lookup/claim-lookup.ts";
 import { decodeCursor, limitFor, page, pageByKey } from "../replies/paging.ts";
-import { showClaim } from "../replies/present.ts";
+import { showClaim } from "../replies/show-claim.ts";
 
 const activeFilters = {
   repo: repo.optional(),

@@ -7,7 +7,7 @@ import { refuse } from "../../util/refusal.ts";
 import type { Context, Operation } from "../catalogue/operation.ts";
 import { isPlaceholder } from "../input/forgiving.ts";
 import { invalid } from "../input/input.ts";
-import { titleOf } from "../replies/present.ts";
+import { titleOf } from "../replies/issue-text.ts";
 
 const CANDIDATES_SHOWN = 10;
 const argumentsSchema = z.looseObject({ issue: z.string().trim().max(256), repo: z.unknown().optional() });

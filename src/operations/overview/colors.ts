@@ -1,6 +1,6 @@
 import type { Entry } from "../../queue/entry.ts";
 import type { Context } from "../catalogue/operation.ts";
-import { labelsOf } from "../replies/present.ts";
+import { labelsOf } from "../replies/issue-text.ts";
 
 /** The colour of each label that a card shows, in the same order. It is empty for a label that has none. */
 export function colorsOf({ repo, issue }: Entry, { source }: Context): string[] | undefined {

@@ -1,6 +1,6 @@
 import { type Decision, holdsTable, pinsTable } from "../../queue/steering.ts";
 import type { Context } from "../catalogue/operation.ts";
-import { titleOf } from "../replies/present.ts";
+import { titleOf } from "../replies/issue-text.ts";
 import { pauseOf } from "../replies/steering.ts";
 import type { Steer } from "./work-shapes.ts";
 

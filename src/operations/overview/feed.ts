@@ -3,7 +3,7 @@ import { sameName } from "../../util/names.ts";
 import { inScopes } from "../../util/repo-scope.ts";
 import { defineOperation } from "../catalogue/operation.ts";
 import { wholeNumber } from "../input/fields.ts";
-import { titleOf } from "../replies/present.ts";
+import { titleOf } from "../replies/issue-text.ts";
 import { decisionsOf } from "./decisions.ts";
 import { noticesOf, stepsOf } from "./happenings.ts";
 import { latestEnded } from "./recently-closed.ts";

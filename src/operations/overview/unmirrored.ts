@@ -4,7 +4,7 @@ import { type IssueSource, ignoreSourceError } from "../../sources/issue-source.
 import { wasDropped } from "../../types.ts";
 import { DAY_MS, within } from "../../util/clock.ts";
 import type { Context } from "../catalogue/operation.ts";
-import { titleOf } from "../replies/present.ts";
+import { titleOf } from "../replies/issue-text.ts";
 
 const KEPT = 2_000;
 const WAIT_MS = 2_000;

@@ -4,7 +4,7 @@ import { visiblePlainText, visibleText } from "../../text/hidden-text.ts";
 import { cutText } from "../../util/cut-text.ts";
 import { jsonBytes } from "../../util/json.ts";
 import { Turn } from "../../util/turn.ts";
-import { type Readable, readable } from "./present.ts";
+import { type Readable, readable } from "./issue-text.ts";
 
 const NAME_CHARS = 200;
 const LINE_CHARS = 500;

@@ -3,7 +3,7 @@ import type { IssueComment } from "../../types.ts";
 import { cutText } from "../../util/cut-text.ts";
 import { jsonBytes } from "../../util/json.ts";
 import { Turn } from "../../util/turn.ts";
-import { type Readable, readable } from "./present.ts";
+import { type Readable, readable } from "./issue-text.ts";
 
 /** The id of the comment to go on from (0 for the issue's body), and how much of its text has been read. */
 export const threadPlaceSchema = z.tuple([z.number(), z.number().int().min(0)]);

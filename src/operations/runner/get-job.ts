@@ -17,7 +17,7 @@ import { claimById } from "../lookup/claim-lookup.ts";
 import { lookUpIssue } from "../lookup/issue-lookup.ts";
 import { groomingOf } from "../replies/grooming.ts";
 import { ARTIFACTS_SHOWN, artifactsOf, inheritedPhase } from "../replies/inherited-work.ts";
-import { readable, titleOf } from "../replies/present.ts";
+import { readable, titleOf } from "../replies/issue-text.ts";
 import { warningsOf } from "../replies/warnings.ts";
 import { PATIENCE_MS, repoOf } from "./held-claim.ts";
 

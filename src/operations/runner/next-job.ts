@@ -8,7 +8,7 @@ import { type NextRequest, vetAuthors } from "../core/granting.ts";
 import { type Narrowing, nextInput, requestOf, takeNext } from "../core/take-issues.ts";
 import { passedOver, pickWithRoom } from "../core/with-room.ts";
 import { flag, issueNumber, LIMITS, wholeNumber } from "../input/fields.ts";
-import { titleOf } from "../replies/present.ts";
+import { titleOf } from "../replies/issue-text.ts";
 import { pauseNotice } from "../replies/steering.ts";
 import { warningsOf } from "../replies/warnings.ts";
 

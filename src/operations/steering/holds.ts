@@ -9,7 +9,7 @@ import { type Located, oneIssue } from "../backlog/common.ts";
 import { editAs } from "../backlog/guards.ts";
 import { type Context, defineOperation } from "../catalogue/operation.ts";
 import { whyOnHold } from "../replies/because.ts";
-import { labelsOf } from "../replies/present.ts";
+import { labelsOf } from "../replies/issue-text.ts";
 import { refuseSourceError } from "../replies/source-errors.ts";
 import { warningsOf } from "../replies/warnings.ts";
 import { decisionOf, findOpen, reason, showSteered } from "./common.ts";

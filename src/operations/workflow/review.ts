@@ -10,7 +10,7 @@ import { flag, LIMITS, text } from "../input/fields.ts";
 import { invalid } from "../input/input.ts";
 import { phaseNamed } from "../lookup/phase-lookup.ts";
 import { artifactsOf } from "../replies/inherited-work.ts";
-import { titleOf } from "../replies/present.ts";
+import { titleOf } from "../replies/issue-text.ts";
 import { decisionOf, findOpen } from "../steering/common.ts";
 import { showPhase } from "./present.ts";
 
