@@ -3,7 +3,7 @@ import type { Gate } from "../access/gate.ts";
 import { isLoopback } from "../util/loopback.ts";
 import { refuse } from "../util/refusal.ts";
 import type { HttpEnv } from "./http-env.ts";
-import { passageOf } from "./relay.ts";
+import { passageOf } from "./passage.ts";
 import { respond } from "./respond.ts";
 
 /** Answers a request that may go no further. */

@@ -2,7 +2,7 @@ import { invalid } from "../operations/input/input.ts";
 import { parseJson } from "../util/json.ts";
 import { type Outcome, type Refusal, refuse } from "../util/refusal.ts";
 import { decodeText } from "../util/text-file.ts";
-import { passageOf } from "./relay.ts";
+import { passageOf } from "./passage.ts";
 
 const MAX_BODY_BYTES = 1024 * 1024;
 

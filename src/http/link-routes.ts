@@ -4,7 +4,7 @@ import { callerSchema } from "../access/caller.ts";
 import { invalid } from "../operations/input/input.ts";
 import { readJson } from "./body.ts";
 import type { Backend, HttpEnv } from "./http-env.ts";
-import { passageOf } from "./relay.ts";
+import { passageOf } from "./passage.ts";
 import { respond } from "./respond.ts";
 import type { Streams } from "./sse.ts";
 import type { Watcher } from "./watcher.ts";

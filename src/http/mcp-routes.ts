@@ -11,7 +11,7 @@ import { type Outcome, refuse } from "../util/refusal.ts";
 import { decodeText } from "../util/text-file.ts";
 import { readBody } from "./body.ts";
 import type { Backend, HttpEnv } from "./http-env.ts";
-import { passageOf, triesOf } from "./relay.ts";
+import { passageOf, triesOf } from "./passage.ts";
 import { badRequest, respond } from "./respond.ts";
 import type { Streams } from "./sse.ts";
 import { frame } from "./watcher.ts";

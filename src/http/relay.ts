@@ -2,10 +2,10 @@ import { timingSafeEqual } from "node:crypto";
 import type { Server } from "bun";
 import * as z from "zod";
 import { digestOf } from "../access/key-ring.ts";
-import type { Call } from "../operations/catalogue/call.ts";
 import { parseJson } from "../util/json.ts";
 import { fetchNear } from "../util/loopback.ts";
 import { refuse } from "../util/refusal.ts";
+import { type Passage, passageOf } from "./passage.ts";
 import { respond } from "./respond.ts";
 
 const RELAY_HEADER = "x-issuecommand-relay";
@@ -25,33 +25,7 @@ const HOP_HEADERS = [
   "date",
 ];
 
-/** A request that may be tried on several hosts. Every try has the same id, so it takes effect once. */
-export interface Passage {
-  id: string;
-  isRetry: boolean;
-  /** The caller's own address, where another daemon has relayed it. */
-  address?: string;
-  /** The tenure for which that daemon meant it. It sends the request again when that one ends. */
-  epoch?: number;
-  body?: Uint8Array;
-}
-
-const passages = new WeakMap<Request, Passage>();
 const relaySchema = z.tuple([z.string(), z.string().max(100), z.boolean(), z.string()]);
-
-export function passageOf(request: Request): Passage | undefined {
-  return passages.get(request);
-}
-
-/** What an operation needs to know of it. A request that holds several calls numbers them. */
-export function triesOf(request: Request, index = 0): Pick<Call, "id" | "isFirstTry"> | undefined {
-  const passage = passages.get(request);
-  return passage && { id: `${passage.id}-${index}`, isFirstTry: !passage.isRetry };
-}
-
-export function beginPassage(request: Request, passage: Passage): void {
-  passages.set(request, passage);
-}
 
 /** What a relaying daemon says of a request. Without the daemons' own key, a caller could choose its address. */
 export function relayedPassage(request: Request, peerKey: string | undefined): Passage | undefined {

@@ -5,7 +5,7 @@ import type { Guard } from "./auth.ts";
 import { notAnObject, readJson } from "./body.ts";
 import type { HttpEnv } from "./http-env.ts";
 import { openApiDocument } from "./openapi.ts";
-import { triesOf } from "./relay.ts";
+import { triesOf } from "./passage.ts";
 import { respond, wrongMethod } from "./respond.ts";
 
 /** Gives every operation in the catalogue its route. */

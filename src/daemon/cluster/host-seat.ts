@@ -1,5 +1,5 @@
 import { publicApp } from "../../http/http-server.ts";
-import { passageOf } from "../../http/relay.ts";
+import { passageOf } from "../../http/passage.ts";
 import { Database } from "../../storage/postgres/database.ts";
 import { tableMirrorCache } from "../../storage/postgres/mirror-table.ts";
 import { PostgresStore } from "../../storage/postgres/postgres-store.ts";
