@@ -9,7 +9,6 @@ import {
   type Claim,
   type ClaimStatus,
   hasEnded,
-  issueName,
   keyOf,
   type ReleaseOutcome,
   requestKey,
@@ -17,6 +16,7 @@ import {
 } from "./claim.ts";
 import type { EventType } from "./events.ts";
 import { reportedPathsChange } from "./paths.ts";
+import { alreadyClaimed, claimEnded, invalidTransition } from "./refusals.ts";
 import type { StateStore } from "./state-store.ts";
 import { allowedStatuses, type Decision, ended, stagesOf, withStatus } from "./status-table.ts";
 
@@ -262,22 +262,4 @@ function eventType(claim: Claim, before: Claim | undefined): EventType {
   if (claim.status === "closed" || claim.status === "released") return `claim.${claim.status}`;
   if (attentionOf(claim)?.some((need) => !attentionOf(before)?.includes(need))) return "claim.attention";
   return claim.status === "stale" && before.status !== "stale" ? "claim.stale" : "claim.updated";
-}
-
-export function alreadyClaimed(held: Claim): Refusal {
-  const message = `${issueName(held)} is held by ${held.agent_id}. Call next_issue for another.`;
-  return refuse("already_claimed", message, { owner_agent_id: held.agent_id });
-}
-
-export function claimEnded(claim: Claim): Refusal {
-  const note = claim.status_history.at(-1)?.note;
-  const why = note === undefined ? "" : ` (${note})`;
-  const message = `The claim on ${issueName(claim)} was ${claim.status}${why}. Stop work on it and call next_issue.`;
-  return refuse("claim_ended", message, { status: claim.status });
-}
-
-function invalidTransition(claim: Claim, wanted: ClaimStatus): Refusal {
-  const allowed = allowedStatuses(claim);
-  const message = `A claim cannot go from ${workStatus(claim)} to ${wanted}. Set ${allowed.join(" or ")}, or call release_issue.`;
-  return refuse("invalid_transition", message, { allowed });
 }

@@ -1,8 +1,8 @@
 import * as z from "zod";
 import { hasRole, mayChange } from "../../access/caller.ts";
 import { pullsOf } from "../../claims/claim.ts";
-import { alreadyClaimed } from "../../claims/claim-manager.ts";
 import { isOpen } from "../../claims/pull.ts";
+import { alreadyClaimed } from "../../claims/refusals.ts";
 import { ended } from "../../claims/status-table.ts";
 import type { Once } from "../../sources/issue-writer.ts";
 import type { Refusal, Reply } from "../../util/refusal.ts";

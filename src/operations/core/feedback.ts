@@ -1,8 +1,8 @@
 import * as z from "zod";
 import { wantsSmallReplies } from "../../access/caller.ts";
 import { hasEnded, keyOf, pullsOf } from "../../claims/claim.ts";
-import { claimEnded } from "../../claims/claim-manager.ts";
 import { ATTENTION, isOpen, type Pull } from "../../claims/pull.ts";
+import { claimEnded } from "../../claims/refusals.ts";
 import { seen } from "../../lifecycle/turn.ts";
 import type { Feedback } from "../../sources/pull-status.ts";
 import { within } from "../../util/clock.ts";

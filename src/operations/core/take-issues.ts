@@ -1,7 +1,8 @@
 import * as z from "zod";
 import { hasRole, mayChange } from "../../access/caller.ts";
 import { type Claim, hasEnded, keyOf } from "../../claims/claim.ts";
-import { alreadyClaimed, claimEnded, type GrantRequest } from "../../claims/claim-manager.ts";
+import type { GrantRequest } from "../../claims/claim-manager.ts";
+import { alreadyClaimed, claimEnded } from "../../claims/refusals.ts";
 import { hasTwin, resumedBy } from "../../lifecycle/connection.ts";
 import type { Filter } from "../../queue/entry.ts";
 import { issueKey } from "../../types.ts";

@@ -1,6 +1,6 @@
 import * as z from "zod";
 import { type Claim, hasEnded, issueName, keyOf } from "../../claims/claim.ts";
-import { claimEnded } from "../../claims/claim-manager.ts";
+import { claimEnded } from "../../claims/refusals.ts";
 import { attemptsTable } from "../../lifecycle/attempts.ts";
 import { withAccess } from "../../queue/authors.ts";
 import type { MirrorRepo } from "../../queue/mirror.ts";

@@ -1,5 +1,5 @@
 import { type Claim, hasEnded } from "../../claims/claim.ts";
-import { claimEnded } from "../../claims/claim-manager.ts";
+import { claimEnded } from "../../claims/refusals.ts";
 import type { MirrorRepo } from "../../queue/mirror.ts";
 import { type Outcome, type Reply, refuse } from "../../util/refusal.ts";
 import type { Context } from "../catalogue/operation.ts";

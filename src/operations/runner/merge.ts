@@ -1,7 +1,7 @@
 import * as z from "zod";
 import { type Claim, hasEnded, keyOf, pullsOf, workStatus } from "../../claims/claim.ts";
-import { claimEnded } from "../../claims/claim-manager.ts";
 import { isOpen, pullKey } from "../../claims/pull.ts";
+import { claimEnded } from "../../claims/refusals.ts";
 import { closeKey } from "../../lifecycle/debts.ts";
 import { mergedWork } from "../../lifecycle/progress.ts";
 import { ignoreSourceError, SourceError } from "../../sources/issue-source.ts";
