@@ -11,6 +11,8 @@ const BASE_SCORE: Record<Priority, number> = { P0: 1000, P1: 100, P2: 10, P3: 1,
 const OLDEST_DAYS = 365;
 const DEFAULT = "the default";
 
+export type PriorityRules = Pick<Settings, "PRIORITY_LABELS">;
+
 export interface Ranking {
   priority: Priority;
   /** Lower goes first. */
@@ -24,13 +26,13 @@ export function dayOf(time: number): number {
 
 export function priorityOverrides(
   repo: Repo,
-  { PRIORITY_LABELS: chosen }: Pick<Settings, "PRIORITY_LABELS">,
+  { PRIORITY_LABELS: chosen }: PriorityRules,
 ): Record<string, Priority> | undefined {
   return chosen && { ...chosen["*"], ...chosen[repo.name.toLowerCase()] };
 }
 
 /** From the first that states one: the Project's Priority field, the organization's, and the labels. */
-export function ownPriority(repo: Repo, issue: Issue, rules: Settings): { priority: Priority; from: string } {
+export function ownPriority(repo: Repo, issue: Issue, rules: PriorityRules): { priority: Priority; from: string } {
   const overrides = priorityOverrides(repo, rules);
   const { card } = issue;
   const planned = card?.priority === undefined ? undefined : priorityInField(card.priority, overrides);
@@ -44,7 +46,7 @@ export function ownPriority(repo: Repo, issue: Issue, rules: Settings): { priori
 }
 
 /** A parent that nobody has ranked must not lift a child that somebody has. */
-export function statedPriority(repo: Repo, issue: Issue, rules: Settings): Priority | undefined {
+export function statedPriority(repo: Repo, issue: Issue, rules: PriorityRules): Priority | undefined {
   const { priority, from } = ownPriority(repo, issue, rules);
   return from === DEFAULT ? undefined : priority;
 }

@@ -161,3 +161,22 @@ test("init ties a folder to no repo outside ALLOWED_REPOS, whether it is named o
     repo: "tools/cli",
   });
 });
+
+test("init names a --repo that is no repo, and makes nothing", async () => {
+  const folder = await checkout();
+  const before = folder.snapshot();
+  expect(await folder.files("init", "--repo", "nonsense")).toMatchObject({
+    code: 1,
+    message: expect.stringContaining('--repo takes owner/name, not "nonsense"'),
+  });
+  expect(folder.snapshot()).toEqual(before);
+});
+
+test("no:priority counts the labels of PRIORITY_LABELS, and no value that ranks nothing", async () => {
+  const folder = await checkout();
+  folder.write("open/1-x.md", file("labels: [fire]"));
+  folder.write("open/2-x.md", file("priority: purple"));
+  const env = { PRIORITY_LABELS: '{"*": {"fire": "P0"}}' };
+  const { issues } = await withEnv(folder, env, "files", "list", "--search", "no:priority");
+  expect(issues.map(({ id }) => id)).toEqual(["2"]);
+});

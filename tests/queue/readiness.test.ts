@@ -189,6 +189,14 @@ test("priority comes from a Priority field, and PRIORITY_LABELS overrides a labe
   ]);
 });
 
+test("no:priority goes by the repo's own PRIORITY_LABELS, in a search and on the board", async () => {
+  const PRIORITY_LABELS = JSON.stringify({ [REPO]: { fire: "P2" }, "other/repo": { smoke: "P0" } });
+  const { api } = await seeded([{ labels: ["Fire"] }, { labels: ["smoke"] }], { PRIORITY_LABELS });
+  const { issues } = await api.get("/api/search?query=no:priority");
+  const { cards } = await api.get("/api/board/list?query=no:priority");
+  expect([issues, cards]).toMatchObject([[{ issue_number: 2 }], [{ issue_number: 2 }]]);
+});
+
 test("by score, age counts up to a year, and the order follows the days", async () => {
   const daysAgo = (days) => ({ created_at: new Date(Date.parse("2026-03-02") - days * 86_400_000).toISOString() });
   const { api, github, clock } = await seeded(

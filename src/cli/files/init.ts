@@ -7,8 +7,8 @@ import { UserError } from "../../util/errors.ts";
 import { remoteRepo } from "../../util/git.ts";
 import { sameName } from "../../util/names.ts";
 import { printable } from "../../util/printable.ts";
-import { parseRepo } from "../../util/references.ts";
 import { inScope } from "../../util/repo-scope.ts";
+import { repoFlag } from "../repo-flag.ts";
 import { defineAction, FLAG, VALUE } from "./action.ts";
 import { projectRoot, sharedFolder } from "./find-folder.ts";
 
@@ -25,7 +25,7 @@ export const initAction = defineAction(
     const repo = flags.local
       ? undefined
       : flags.repo !== undefined
-        ? parseRepo(flags.repo)
+        ? repoFlag(flags.repo)
         : known?.tied
           ? known.repoName
           : // A shared folder may lie anywhere, even in some other repo.

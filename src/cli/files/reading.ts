@@ -69,7 +69,7 @@ export const listAction = defineAction(
     const { issues, problems } = workspace;
     let query: Query;
     try {
-      query = parseQuery(search, { withClosed: all });
+      query = parseQuery(search, { withClosed: all, PRIORITY_LABELS: invocation.settings.PRIORITY_LABELS });
     } catch (error) {
       throw new UserError(`--search: ${messageOf(error)}.`);
     }

@@ -7,8 +7,8 @@ import { printable } from "../../util/printable.ts";
 import { type IssueReference, parseIssueReference } from "../../util/references.ts";
 import { parseCommandLine } from "../command-line.ts";
 import { print, printJson, write } from "../output.ts";
+import { repoFlag } from "../repo-flag.ts";
 import { placesOfLog } from "./find-log.ts";
-import { repoFlag } from "./repo-flag.ts";
 
 const USAGE = `Usage: issuecommand logs <issue> [-f] [--repo owner/name] [--json]
 

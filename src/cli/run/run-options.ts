@@ -8,8 +8,8 @@ import { commaItems } from "../../util/comma-list.ts";
 import { messageOf, UserError } from "../../util/errors.ts";
 import { decodeText, inLf } from "../../util/text-file.ts";
 import { type CommandLine, parseCommandLine, splitAtDashes } from "../command-line.ts";
+import { repoFlag } from "../repo-flag.ts";
 import { didYouMean } from "../suggest.ts";
-import { repoFlag } from "./repo-flag.ts";
 import { MOST_SLOTS, SHORT_USAGE } from "./usage.ts";
 
 const MINUTE_MS = 60_000;

@@ -15,6 +15,7 @@ import type { Context } from "../catalogue/operation.ts";
 import { defineOperation } from "../catalogue/operation.ts";
 import { LIMITS, paging, repo, text } from "../input/fields.ts";
 import { invalid } from "../input/input.ts";
+import { vocabularyOf } from "../lookup/vocabulary.ts";
 import { labelsOf, titleOf, trustOf } from "../replies/issue-text.ts";
 import { decodeCursor, page } from "../replies/paging.ts";
 import { whyUnserved } from "../replies/unserved.ts";
@@ -34,12 +35,12 @@ export const searchIssues = defineOperation({
   command: { name: "search", words: ["query"] },
   input: z.object({ query: text(LIMITS.filter), repo: repo.optional(), ...paging }),
   async handler(input, context) {
-    const { directory, freshness, mirror, caller } = context;
+    const { directory, freshness, caller } = context;
     const cursor = decodeCursor(z.number().int().min(0), input.cursor);
     if (!cursor.ok) return cursor;
     let query: Query;
     try {
-      query = parseQuery(input.query, { login: mirror.login, phases: context.workflows.phases });
+      query = parseQuery(input.query, vocabularyOf(context));
     } catch (error) {
       return invalid("query", `${messageOf(error)}.`);
     }

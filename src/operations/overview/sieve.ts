@@ -10,6 +10,7 @@ import type { Context } from "../catalogue/operation.ts";
 import { agentId, issueFilters, LIMITS, repo, text } from "../input/fields.ts";
 import { claimScopes, storedRepo } from "../lookup/claim-lookup.ts";
 import { filterOf } from "../lookup/issue-lookup.ts";
+import { vocabularyOf } from "../lookup/vocabulary.ts";
 import { Search } from "./search.ts";
 
 export const boardFilters = z.object({
@@ -50,8 +51,7 @@ export class Sieve {
     this.scopes = claimScopes(context);
     this.repos = new Set(context.directory.visible(this.scopes));
     this.filter = { ...filterOf(input, undefined, context), scopes: undefined };
-    const vocabulary = { login: context.mirror.login, phases: context.workflows.phases };
-    this.search = input.query === undefined ? undefined : Search.of(input.query, vocabulary);
+    this.search = input.query === undefined ? undefined : Search.of(input.query, vocabularyOf(context));
     this.words = input.text?.toLowerCase().match(/\S+/g) ?? [];
   }
 

@@ -6,6 +6,7 @@ import { nearest } from "../../util/nearest.ts";
 import { typesOf } from "../entry.ts";
 import { normalType } from "../label-rules.ts";
 import { readPriority } from "../priority.ts";
+import { type PriorityRules, statedPriority } from "../ranking.ts";
 import { sizeOf, sizeSetBy } from "../size.ts";
 
 /** What a query is matched against. */
@@ -20,8 +21,8 @@ export interface Searchable {
   alsoKnownAs?: string;
 }
 
-/** What only a running daemon can say of a query's values. */
-export interface Vocabulary {
+/** What the settings, and a running daemon, say of a query's values. */
+export interface Vocabulary extends Partial<PriorityRules> {
   /** Who `@me` is. */
   login?: string;
   phases?: string[];
@@ -29,14 +30,14 @@ export interface Vocabulary {
 
 export type Test = (candidate: Searchable) => boolean;
 
-const ABSENCES: Record<string, Test> = {
+const ABSENCES: Record<string, (candidate: Searchable, vocabulary: Vocabulary) => boolean> = {
   label: ({ issue }) => issue.labels.length === 0,
   assignee: ({ issue }) => issue.assignees.length === 0,
   milestone: ({ issue }) => issue.milestone === undefined,
   type: ({ issue }) => typesOf(issue).length === 0,
   size: ({ issue }) => sizeOf(issue) === undefined,
-  priority: ({ issue }) =>
-    readPriority(issue.labels).label === undefined && (issue.card?.priority ?? issue.priority_field) === undefined,
+  priority: ({ repoName, issue }, { PRIORITY_LABELS }) =>
+    statedPriority({ id: "", name: repoName }, issue, { PRIORITY_LABELS }) === undefined,
 };
 
 const STATES: Record<string, Test> = {
@@ -60,6 +61,11 @@ function unknownValue(name: string, value: string, known: string[], takes = know
   const meant = nearest(value, known);
   const hint = meant === undefined ? "" : ` Did you mean "${name}:${meant}"?`;
   return new UserError(`"${name}:${value}" is unknown.${hint} "${name}:" takes ${takes}`);
+}
+
+function absenceTest(value: string, vocabulary: Vocabulary): Test {
+  const lacks = choose("no", value, ABSENCES);
+  return (candidate) => lacks(candidate, vocabulary);
 }
 
 function priorityTest(value: string): Test {
@@ -87,7 +93,7 @@ function phaseTest(value: string, { phases }: Vocabulary): Test {
 export const QUALIFIERS = new Map<string, (value: string, vocabulary: Vocabulary) => Test>([
   ["is", (value) => choose("is", value, STATES)],
   ["state", (value) => choose("state", value, STATES)],
-  ["no", (value) => choose("no", value, ABSENCES)],
+  ["no", absenceTest],
   [
     "label",
     (value) =>

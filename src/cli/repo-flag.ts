@@ -1,5 +1,5 @@
-import { UserError } from "../../util/errors.ts";
-import { parseRepo } from "../../util/references.ts";
+import { UserError } from "../util/errors.ts";
+import { parseRepo } from "../util/references.ts";
 
 /** The repo that `--repo` names, if it was given one. */
 export function repoFlag(text: string | undefined): string | undefined {
