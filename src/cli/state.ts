@@ -4,7 +4,7 @@ import type { Key } from "../access/key-ring.ts";
 import { keysTable } from "../access/key-ring.ts";
 import type { Platform } from "../daemon/platform.ts";
 import { loadSettings } from "../daemon/settings.ts";
-import { locateStateFile, rememberStateFile, STATE_FILE_NAME } from "../daemon/state-location.ts";
+import { lastStateFile, locateStateFile, rememberStateFile, STATE_FILE_NAME } from "../daemon/state-location.ts";
 import { createLogger } from "../logger.ts";
 import { readDump } from "../storage/dump.ts";
 import { exportFiles, importFiles } from "../storage/file-transfer.ts";
@@ -86,7 +86,8 @@ async function importState(transfer: Transfer, file: string, platform: Platform,
   } else {
     const logger = createLogger({ level: "error", descriptor: 2, secrets: [] });
     await importFiles({ ...platform, path, logger }, readDump(file));
-    await rememberStateFile(port, path);
+    // A trial restore elsewhere must not draw commands and the next host away from the state that is in use.
+    if (lastStateFile(port) === undefined) await rememberStateFile(port, path);
   }
   if (json) return printJson({ ok: true, entries, store, keys });
   const lines = [`Imported ${entries} entries into ${store}.`];

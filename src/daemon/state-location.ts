@@ -23,7 +23,7 @@ export async function rememberStateFile(port: number, stateFile: string): Promis
   await replaceFile(realDisk, pointerPath(port), [stateFile]);
 }
 
-function lastStateFile(port: number): string | undefined {
+export function lastStateFile(port: number): string | undefined {
   if (!existsSync(pointerPath(port))) return undefined;
   const path = readFileSync(pointerPath(port), "utf8").trim();
   // A state file that was lost must stop start-up, and not give way to a new one elsewhere.

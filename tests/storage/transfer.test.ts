@@ -31,6 +31,17 @@ test("a running daemon's export restores to the same state", async () => {
   }
 });
 
+test("an import becomes its port's state only if the port has none", async () => {
+  const box = sandbox(undefined, { STATE_FILE_PATH: undefined });
+  const importInto = (name) =>
+    run(box, ["state", "import", SAMPLE], { env: { STATE_FILE_PATH: join(box.home, name) } });
+  const inUse = async () => JSON.parse((await run(box, ["state", "export", "backup", "--json"])).stdout).store;
+  await importInto("first.json");
+  expect(await inUse()).toEndWith("first.json");
+  expect((await importInto("trial.json")).code).toBe(0);
+  expect(await inUse()).toEndWith("first.json");
+});
+
 test.each([
   ["as Windows saves it", (text) => Buffer.from(`\uFEFF${text.replaceAll("\n", "\r\n")}`, "utf16le")],
   ["in big-endian UTF-16", (text) => Buffer.from(`\uFEFF${text}`, "utf16le").swap16()],
