@@ -107,8 +107,12 @@ export function secretsOf(settings: Settings): string[] {
 
 export function readEnvFile(file: string): { values: Values; doubts: string[] } {
   try {
-    if (statSync(file).size > MAX_ENV_FILE_BYTES) throw new Error("it is over 1 MiB");
+    const stats = statSync(file);
+    if (stats.size > MAX_ENV_FILE_BYTES) throw new Error("it is over 1 MiB");
     const { text, encoding } = decodeText(readFileSync(file));
+    // Node reads --env-file too, before the launcher runs. To go on would drop settings such as ALLOWED_REPOS unnoticed.
+    if (stats.isFIFO() && text === "")
+      throw new Error("it is a pipe that is empty or was read already. Use a file, or the environment");
     const statements = [...statementsIn(text)];
     const values = Object.fromEntries(statements.map(({ name = "", value }) => [name.toUpperCase(), value]));
     const doubts = statements.flatMap((statement) => {

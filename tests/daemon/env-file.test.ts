@@ -5,7 +5,7 @@ import { parse } from "dotenv";
 import { statementsIn } from "../../src/daemon/env-file.ts";
 import { settingNear } from "../../src/daemon/near-setting.ts";
 import { readSettings } from "../../src/daemon/settings.ts";
-import { run, sandbox, serve } from "../support/processes.ts";
+import { DIRECT, LAUNCHER, NODE, run, sandbox, serve } from "../support/processes.ts";
 import { githubWith } from "../support/world.ts";
 
 test.each([
@@ -98,4 +98,14 @@ test.each([
   const envFile = join(sandbox().home, "my.env");
   writeFileSync(envFile, content);
   expect(readSettings({ envFile, isDaemon: false }).doubts.join()).toMatch(doubt);
+});
+
+test.each([
+  ["directly", DIRECT, /CLAIM_TIMEOUT_MINUTES takes/],
+  // Whether Node drains the pipe first depends on its version.
+  ["through Node", [NODE, LAUNCHER], /CLAIM_TIMEOUT_MINUTES takes|a pipe that is empty or was read already/],
+])("settings piped %s are never dropped in silence", async (_, program, message) => {
+  const command = ["sh", "-c", 'echo CLAIM_TIMEOUT_MINUTES=abc | "$@"', "sh", ...program];
+  const { code, stderr } = await run(sandbox(), ["keys", "list", "--env-file", "/dev/stdin"], { command });
+  expect([code, stderr]).toEqual([1, expect.stringMatching(message)]);
 });
