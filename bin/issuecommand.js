@@ -44,8 +44,10 @@ function endWith(code, signal) {
 
 function startCached(program) {
   const giveWay = () => (signalled ? endWith(undefined, signalled) : startFromSources());
+  // Bun drops a "--" that follows a script's name, and an executable does not.
+  const words = args[0] === "--" ? args.slice(1) : args;
   try {
-    child = spawn(program, args, { stdio: "inherit" });
+    child = spawn(program, words, { stdio: "inherit" });
   } catch {
     return giveWay();
   }

@@ -4,7 +4,7 @@ import { dirname, join } from "node:path";
 import { sourcesFileOf, stampOf } from "../../bin/stamp.js";
 import { until } from "../support/api.ts";
 import { buildEnded, cacheOf, programsIn, smallInstallation, WITH_CACHE } from "../support/installation.ts";
-import { sandbox } from "../support/processes.ts";
+import { NODE, run, sandbox } from "../support/processes.ts";
 
 const SLOW = 120_000;
 const newBox = () => sandbox(undefined, WITH_CACHE);
@@ -38,6 +38,24 @@ test(
     fs.writeFileSync(copy.bun, otherBun, { mode: 0o700 });
     expect(await copy.startAndBuild(box)).toBe("source two 2");
     expect(programsIn(box)).toHaveLength(1);
+  },
+  SLOW,
+);
+
+test(
+  "the cached program gets the same words as the sources do",
+  async () => {
+    const [box, copy] = [newBox(), await smallInstallation()];
+    await copy.write("src/index.ts", "console.log(Bun.isStandaloneExecutable, process.argv.slice(2).join());");
+    const start = async () => {
+      const command = [NODE, join(copy.root, "bin", "issuecommand.js")];
+      return (await run(box, ["--", "search", "--", "--smol"], { command })).stdout.trim();
+    };
+    await copy.startAndBuild(box);
+    expect(await start()).toBe("true search,--,--smol");
+    fs.rmSync(programsIn(box)[0]);
+    expect(await start()).toBe("false search,--,--smol");
+    await buildEnded(box);
   },
   SLOW,
 );
