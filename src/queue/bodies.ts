@@ -30,14 +30,20 @@ class Stowed {
   /** Takes the text back first, since a caller may still hold this version of the issue. */
   vacate(): void {
     const from = this.#from;
-    this.#from = this.body;
-    if (typeof from !== "string") from.free(this.#start, this.#bytes);
+    if (typeof from === "string") return;
+    try {
+      this.#from = this.body;
+      from.free(this.#start, this.#bytes);
+    } catch {
+      // It keeps its room, so that a later read gives no other issue's text.
+    }
   }
 }
 
 /** Decides where the mirror's issues have their bodies: in memory up to a limit, and the rest in a file if it takes them. */
 export class Bodies {
   private charsInMemory = 0;
+  private hasReadFailed = false;
 
   constructor(private readonly file?: ScratchFile) {}
 
@@ -45,10 +51,20 @@ export class Bodies {
   keep(issue: Issue): Issue {
     const { body } = issue;
     const isWorthStowing = body.length >= SHORTEST_STOWED && this.charsInMemory + body.length > CHARS_IN_MEMORY;
-    const place = isWorthStowing ? this.file?.write(body) : undefined;
+    const place = isWorthStowing && !this.hasReadFailed ? this.file?.write(body) : undefined;
     if (this.file && place) return compact(issue, new Stowed(this.file, place.start, place.bytes));
     this.charsInMemory += body.length;
     return compact(issue, { body: narrow(body) });
+  }
+
+  /** One whose body cannot be read back equals none, so the next read replaces it, in memory from then on. */
+  equals(kept: Issue | undefined, issue: Issue): boolean {
+    try {
+      return Bun.deepEquals(kept, issue);
+    } catch {
+      this.hasReadFailed = true;
+      return false;
+    }
   }
 
   drop(issue: Issue | undefined): void {

@@ -126,7 +126,7 @@ export class Mirror {
       return true;
     }
     const issue = withCard(withDeclared(withAccess(repo.authors, seen)), repo.cards.get(number));
-    if (!Bun.deepEquals(known, issue)) {
+    if (!this.bodies.equals(known, issue)) {
       this.bodies.drop(known);
       repo.issues.set(number, this.bodies.keep(issue));
       const fix = repo.mergedFixes.get(number);

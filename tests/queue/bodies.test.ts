@@ -1,5 +1,5 @@
 import { jscDescribe } from "bun:jsc";
-import { expect, test } from "bun:test";
+import { expect, spyOn, test } from "bun:test";
 import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import { Bodies, CHARS_IN_MEMORY } from "../../src/queue/bodies.ts";
@@ -78,6 +78,28 @@ test("the mirror tells an edit of a body in the file from a repeat, and an earli
   record(issue(long("c"), 2), 2);
   mirror.removeRepo(repo.id);
   expect(versions.map(({ body }) => body)).toEqual(["a", "b", "c"].map(long));
+});
+
+test("the mirror takes a close, an edit and a repeat of issues whose bodies cannot be read back", () => {
+  const file = new ScratchFile(tempDir());
+  const mirror = new Mirror(undefined, new Bodies(file));
+  const repo = mirror.putRepo({ id: "1", name: REPO });
+  const record = (number, seen) => mirror.record(repo, number, seen, mirror.ticket());
+  record(9, issue("x".repeat(CHARS_IN_MEMORY), 9));
+  for (const number of [1, 2, 3]) record(number, issue(long("a"), number));
+  const closed = repo.issues.get(1);
+
+  const fault = spyOn(file, "read").mockImplementation(() => {
+    throw new Error("EIO");
+  });
+  record(1, { kind: "closed", updated_at: "" });
+  record(2, issue(long("b"), 2));
+  record(3, issue(long("a"), 3));
+  expect([1, 2, 3].map((number) => repo.issues.get(number)?.body)).toEqual([undefined, long("b"), long("a")]);
+
+  fault.mockRestore();
+  record(4, issue(long("c"), 4));
+  expect(closed.body).toBe(long("a"));
 });
 
 test("a backlog past the limit is granted and searched with its bodies, also after a start from the cache", async () => {
