@@ -161,6 +161,8 @@ export interface Feed {
   from: number;
   /** Whether this repo's changes are known to be among them. */
   covers(repo: Repo): boolean;
+  /** Whether the source says that it has withheld some repos' changes. It does not name those repos. */
+  isPartial: boolean;
   wasFree: boolean;
 }
 

@@ -75,7 +75,10 @@ export class Freshness {
       startedAt: isTold ? repo.seenAt : this.clock.now(),
     };
     this.checks.set(repo, check);
-    const reads = [isTold ? undefined : this.poll(repo, check), this.vet(repo, candidate)];
+    // The feed is silent on a repo that the token has lost sight of. The candidate's read hints at that, and a poll tells.
+    const reads = isTold
+      ? [this.vet(repo, candidate)?.then(() => (this.unmended.has(repo) ? this.poll(repo, check) : undefined))]
+      : [this.poll(repo, check), this.vet(repo, candidate)];
     if (!reads.some(Boolean)) return undefined;
     check.waiting = within(this.clock, CHECK_WAIT_MS, Promise.all(reads)).then(() => {
       check.waiting = undefined;
@@ -96,9 +99,11 @@ export class Freshness {
     const { source, reader, candidateReads } = this;
     if (candidate === undefined || !source.remote || candidateReads.msUntil(CANDIDATES_PER_SECOND - 1) > 0)
       return undefined;
-    return !source.status(repo).isInReserve && candidateReads.take(CANDIDATES_PER_SECOND)
-      ? reader.readCandidate(repo, candidate).catch(() => undefined)
-      : undefined;
+    if (source.status(repo).isInReserve || !candidateReads.take(CANDIDATES_PER_SECOND)) return undefined;
+    return reader.readCandidate(repo, candidate).then(
+      ({ kind }) => kind === "not_found" && this.noteFailure(repo),
+      () => this.noteFailure(repo),
+    );
   }
 
   /** The same, waiting up to a second for its turn. Callers who have moved on to the same issue share one read. */
@@ -125,7 +130,7 @@ export class Freshness {
     this.tries.set(repo, this.clock.now());
   }
 
-  /** What the feed told of this repo could not all be followed up, so its next check is a poll. */
+  /** The feed may not have brought this repo up to date, so its next check is a poll. */
   noteFailure(repo: MirrorRepo): void {
     this.unmended.add(repo);
   }

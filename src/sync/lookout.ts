@@ -94,6 +94,7 @@ export class Lookout {
       if (seen.length === 0) return;
       const feed = await source.listAllChanges?.(Math.min(startedAt, ...seen), options).catch(ignoreSourceError);
       if (feed && !feed.wasFree) this.paid.spend(1)(true);
+      if (feed?.isPartial) for (const repo of mirror.repos.values()) freshness.noteFailure(repo);
       const takings = (feed?.changes ?? []).map(({ repoId, ...changes }) => {
         const repo = mirror.repos.get(repoId);
         return (

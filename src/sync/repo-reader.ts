@@ -81,9 +81,10 @@ export class RepoReader {
   }
 
   /** Reads an issue that is about to be granted, for what no poll shows: a transfer, a deletion or a new blocker. */
-  async readCandidate(repo: MirrorRepo, number: number): Promise<void> {
-    await this.readIssue(repo, number);
+  async readCandidate(repo: MirrorRepo, number: number): Promise<IssueRead> {
+    const read = await this.readIssue(repo, number);
     await this.blockers.read(repo, [number], {});
+    return read;
   }
 
   /**

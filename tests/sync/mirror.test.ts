@@ -99,6 +99,30 @@ test("a repo is polled when what the feed told of it could not be followed up", 
   expect([(await api.next("b")).issue_number, laterPolls()]).toEqual([2, 1]);
 });
 
+test.each([403, 404])("a repo that the feed is silent on since it answers %i is said to be old", async (status) => {
+  const { api, github } = await polledOnce();
+  github.fault({ kind: "status", status }, { when: ({ path }) => /shop\/issues(\/2)?$/.test(path) });
+  expect((await api.next("b")).warnings).toEqual([expect.stringContaining(`The mirror of ${REPO} is old`)]);
+});
+
+test("a feed that says it is partial stands in for no poll, nor does the 304 after it", async () => {
+  const { api, github, clock, laterPolls } = await polledOnce();
+  const ofFeed = { when: ({ path }) => path === "/issues" };
+  const headers = { etag: '"partial"', "x-github-sso": "partial-results; organizations=21" };
+  github.fault({ kind: "status", status: 200, body: [], headers }, { ...ofFeed, times: 1 });
+  github.addIssue(REPO, { labels: ["P0"] });
+  expect((await api.next("b")).issue_number).toBe(31);
+
+  const unchanged = github.fault({ kind: "status", status: 304 }, ofFeed);
+  github.addIssue(REPO, { labels: ["P0"] });
+  clock.jump(6_000);
+  expect((await api.next("c")).issue_number).toBe(32);
+
+  unchanged.clear();
+  clock.jump(6_000);
+  expect([(await api.next("d")).issue_number, laterPolls()]).toEqual([2, 2]);
+});
+
 test.each(["classic", "installation"])(
   "with a token of the kind %s, a change in any of 200 repos shows within a minute, and quiet is free",
   async (kind) => {

@@ -4,6 +4,7 @@ import { ageOf, HOUR_MS } from "../../util/clock.ts";
 import { type Feed, type IssueSource, ignoreLasting } from "../issue-source.ts";
 import { type LabelColors, noteColors } from "../label-colors.ts";
 import type { Reader } from "./api/optional-reads.ts";
+import { partialResultsOf } from "./api/pages.ts";
 import { markAt, pollChanges } from "./changes.ts";
 import type { ChangeMark } from "./checkpoint.ts";
 import { type IssuePayload, issuePayload, issuesAmong, pullsAmong } from "./payloads.ts";
@@ -31,6 +32,7 @@ export function createFeedReader(
 ): NonNullable<IssueSource["listAllChanges"]> {
   let position: { mark: ChangeMark; from: number } | undefined;
   let deniedAt: number | undefined;
+  let isPartial = false;
   /** The repos that the list has had an entry of. */
   const shown = new Set<string>();
 
@@ -47,6 +49,9 @@ export function createFeedReader(
       return undefined;
     }
     position = { mark: poll.mark, from: poll.isWhole ? from : startedAt };
+    const wasFree = poll.answer.status === 304;
+    // A 304 need not repeat the header.
+    isPartial = partialResultsOf(poll.answer) !== undefined || (wasFree && isPartial);
     const byRepo = Map.groupBy(poll.changed, ({ repoId = "" }) => repoId);
     for (const id of byRepo.keys()) shown.add(id);
     for (const { repoId = "", labels } of poll.changed) noteColors(repos.colorsOf(repoId) ?? new Map(), labels);
@@ -58,6 +63,6 @@ export function createFeedReader(
       renamedTo: entries[0]?.repoName,
     }));
     const covers: Feed["covers"] = (repo) => shown.has(repo.id) || repos.isMemberOf(repo);
-    return { changes, from: position.from, covers, wasFree: poll.answer.status === 304 };
+    return { changes, from: position.from, covers, isPartial, wasFree };
   };
 }

@@ -1,7 +1,7 @@
 import { inScope, type RepoScope, wholeOwners } from "../../util/repo-scope.ts";
 import { isFault, type ReadOptions, SourceError } from "../issue-source.ts";
 import { type GitHubClient, ignoreNotFound } from "./api/client.ts";
-import { type Listing, type PageCache, readPages } from "./api/pages.ts";
+import { type Listing, type PageCache, partialResultsOf, readPages } from "./api/pages.ts";
 import type { App } from "./app/installations.ts";
 import type { Connection } from "./connect.ts";
 import { type RepoPayload, repoPayload } from "./payloads.ts";
@@ -95,9 +95,7 @@ export class RepoListings {
   private async list(client: GitHubClient, key: string, listing: Listing<RepoPayload>): Promise<Listed> {
     const cache = this.caches.getOrInsert(key, new Map());
     const pages = await Array.fromAsync(readPages(client, listing, cache, (items) => items));
-    const sso = pages
-      .map(({ answer }) => answer.headers["x-github-sso"])
-      .find((text) => text?.includes("partial-results"));
+    const sso = pages.map(({ answer }) => partialResultsOf(answer)).find(Boolean);
     // A 304 need not repeat the header, and would then pass for the whole list.
     if (sso) cache.clear();
     return { repos: pages.flatMap((page) => page.kept), gaps: sso ? [{ problem: samlProblem(sso) }] : [] };

@@ -43,6 +43,12 @@ export function nextLink(answer: Answer): string | undefined {
   return answer.headers.link?.match(/<([^<>]+)>\s*;\s*rel="next"/)?.[1];
 }
 
+/** The header by which a list says that SAML single sign-on hides some organizations from it. */
+export function partialResultsOf(answer: Answer): string | undefined {
+  const sso = answer.headers["x-github-sso"];
+  return sso?.includes("partial-results") ? sso : undefined;
+}
+
 /** Notes a visit to a page, and refuses a list that loops or has no end in sight. */
 export function visit(visited: Set<string>, url: string): void {
   if (visited.has(url)) throw new SourceError("unavailable", "GitHub's pages lead back to one already read.");
