@@ -1,6 +1,5 @@
 import { closeSync, openSync, readSync, rmSync, writeSync } from "node:fs";
 import { join } from "node:path";
-import { noteGarbage } from "./garbage.ts";
 
 /** Room is given out in whole blocks, so that what one text gives back fits many another. */
 const BLOCK_BYTES = 256;
@@ -44,7 +43,6 @@ export class ScratchFile {
     if (this.descriptor === undefined || readSync(this.descriptor, this.room(bytes), 0, bytes, start) < bytes) {
       throw new Error(`A text is missing from the scratch file in ${this.folder}.`);
     }
-    noteGarbage(bytes);
     this.last = { start, text: this.buffer.toString("utf8", 0, bytes) };
     return this.last.text;
   }

@@ -82,6 +82,7 @@ test.each(["priority", "score"])("the index always agrees with a plain sort and 
         record({
           number: change.number,
           title: "",
+          url: "",
           body,
           labels: [`P${change.level}`, ...change.labels],
           assignees: [],

@@ -1,4 +1,5 @@
 import { UserError } from "../../util/errors.ts";
+import { noteGarbage } from "../../util/garbage.ts";
 import { nearest } from "../../util/nearest.ts";
 import type { Searchable, Test, Vocabulary } from "./qualifiers.ts";
 import { choose, QUALIFIERS } from "./qualifiers.ts";
@@ -109,6 +110,11 @@ function qualifier(token: string, vocabulary: Vocabulary): Test | undefined {
 
 function freeText(token: string, fields: ("title" | "body")[], isAnywhere: boolean): Test {
   const pattern = new RegExp(RegExp.escape(token.replaceAll('"', "")), "iu");
+  function isIn(text: string): boolean {
+    // A large mirror's bodies are read from a file for this.
+    noteGarbage(text.length);
+    return pattern.test(text);
+  }
   return ({ issue, alsoKnownAs }) =>
-    fields.some((field) => pattern.test(issue[field])) || (isAnywhere && pattern.test(alsoKnownAs ?? ""));
+    fields.some((field) => isIn(issue[field])) || (isAnywhere && pattern.test(alsoKnownAs ?? ""));
 }
