@@ -3,12 +3,16 @@ export const ROUNDS = 5;
 export const median = (values: number[]) => values.toSorted((a, b) => a - b)[values.length >> 1];
 
 /** Runs the sides in turn, so that they share the machine's moods: one round to warm up, then the median of each figure. */
-export async function rounds<Figures extends Record<string, number>>(
+export function rounds<Figures extends Record<string, number>>(...sides: (() => Promise<Figures>)[]) {
+  return roundsOf(ROUNDS, ...sides);
+}
+
+export async function roundsOf<Figures extends Record<string, number>>(
+  count: number,
   ...sides: (() => Promise<Figures>)[]
 ): Promise<Figures[]> {
   const results: Figures[][] = sides.map(() => []);
-  for (let round = 0; round <= ROUNDS; round++)
-    for (const [at, side] of sides.entries()) results[at].push(await side());
+  for (let round = 0; round <= count; round++) for (const [at, side] of sides.entries()) results[at].push(await side());
   return results.map(([warmUp, ...kept]) =>
     Object.fromEntries(Object.keys(warmUp).map((name) => [name, median(kept.map((each) => each[name]))])),
   );

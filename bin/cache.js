@@ -11,15 +11,15 @@ const OTHERS_ANYTHING = 0o077;
 const STICKY = 0o1000;
 
 /** The `program` that was last built, if any, and a way to `build` one. Undefined where no cache can be trusted. */
-exports.openCache = function openCache(root, bun) {
+exports.openCache = function openCache(root) {
   try {
     // BUN_BE_BUN turns any executable that Bun compiled into Bun itself.
     const { NODE_DISABLE_COMPILE_CACHE: isOff, BUN_BE_BUN: isBunItself } = process.env;
-    if (isOff || isBunItself || !process.getuid || !isAbsolute(bun)) return undefined;
+    if (isOff || isBunItself || !process.getuid) return undefined;
     const folder = privateFolder();
     if (!folder) return undefined;
     const manifest = join(folder, `${statSync(root).ino}.json`);
-    return { program: builtProgram(manifest, root, bun), build: (guards) => startBuilder(manifest, root, bun, guards) };
+    return { program: builtProgram(manifest, root), build: (bun, guards) => startBuilder(manifest, root, bun, guards) };
   } catch {
     return undefined;
   }
@@ -55,13 +55,12 @@ function isGuarded(folder, isAncestor = false) {
 }
 
 /** It is as its builder left it. Whether its sources have changed since is for the program to say. */
-function builtProgram(manifest, root, bun) {
+function builtProgram(manifest, root) {
   try {
     if (!isPrivate(lstatSync(manifest))) return undefined;
     const built = JSON.parse(readFileSync(manifest, "utf8"));
     const program = join(dirname(manifest), built.folder, "issuecommand");
-    const isOurs = built.root === root && built.bun === bun && built.stamp[0] === program;
-    return isOurs && holds(built.stamp) ? program : undefined;
+    return built.root === root && built.stamp[0] === program && holds(built.stamp) ? program : undefined;
   } catch {
     return undefined;
   }
@@ -77,8 +76,8 @@ function takeTurn(turn) {
 
 function startBuilder(manifest, root, bun, guards) {
   try {
-    const program = builtProgram(manifest, root, bun);
-    if (program && isFresh(program)) return;
+    const program = builtProgram(manifest, root);
+    if (!isAbsolute(bun) || (program && isFresh(program))) return;
     const turn = join(dirname(manifest), "building");
     takeTurn(turn);
     const script = join(root, "src", "bundle", "build-cache.ts");

@@ -32,8 +32,7 @@ function findBun() {
 
 // The working directory may be someone else's repository, so Bun must read neither its .env nor its bunfig.toml.
 const guards = ["--no-env-file", "--no-install", `--config=${join(root, "bunfig.toml")}`];
-const bun = findBun();
-const cache = openCache(root, bun);
+const cache = openCache(root);
 const args = process.argv.slice(2);
 let child;
 let signalled;
@@ -56,6 +55,7 @@ function startCached(program) {
 }
 
 function startFromSources() {
+  const bun = findBun();
   child = spawn(bun, [...guards, "--no-orphans", join(root, "src", "index.ts"), ...args], { stdio: "inherit" });
   child.on("exit", endWith).on("error", (error) => {
     console.error(`issuecommand: cannot start Bun (${error.message}). Run "npm install" in ${root}.`);
@@ -63,7 +63,7 @@ function startFromSources() {
   });
   const build = () => {
     process.off("exit", build);
-    cache?.build(guards);
+    cache?.build(bun, guards);
   };
   process.on("exit", build);
   setTimeout(build, BUILD_AFTER_MS);

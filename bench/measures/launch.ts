@@ -5,7 +5,10 @@ import { fillCache, WITH_CACHE } from "../../tests/support/installation.ts";
 import { LAUNCHER, NODE, ROOT, run, sandbox, stdioClient } from "../../tests/support/processes.ts";
 import { backlog } from "../backlog.ts";
 import { loadedDaemon } from "../daemon.ts";
-import { compare, report, rounds, timed } from "../report.ts";
+import { compare, report, roundsOf, timed } from "../report.ts";
+
+/** A round is a single start, so it takes more of them to steady the median. */
+const STARTS = 25;
 
 /** A copy of the launcher, in a package whose entry point is the bare server. It runs from its source. */
 function bareLauncher() {
@@ -32,7 +35,8 @@ export async function launch() {
     await copy.client.close();
     return { ms, toGrant: ms + grant.ms };
   };
-  const [host, attached, bare, uncached] = await rounds(
+  const [host, attached, bare, uncached] = await roundsOf(
+    STARTS,
     start(warm, LAUNCHER),
     start(hosted, LAUNCHER),
     start(sandbox(), bareLauncher()),
@@ -49,7 +53,8 @@ export async function launch() {
       const { code, stderr } = await run(hosted, args, { command });
       if (code !== 0) throw new Error(`${args.join(" ")} failed: ${stderr}`);
     });
-  const [next, node] = await rounds(
+  const [next, node] = await roundsOf(
+    STARTS,
     () => finish(["next", "--agent", `shell-${agents++}`], [NODE, LAUNCHER]),
     () => finish(["-e", "0"], [NODE]),
   );

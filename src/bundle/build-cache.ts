@@ -100,10 +100,7 @@ async function build(): Promise<void> {
 
   const draft = join(folder, "manifest");
   await writeDurably(sourcesFileOf(program), JSON.stringify(sources));
-  await writeDurably(
-    draft,
-    JSON.stringify({ root: PACKAGE_ROOT, bun, folder: basename(folder), stamp: stampOf(program) }),
-  );
+  await writeDurably(draft, JSON.stringify({ root: PACKAGE_ROOT, folder: basename(folder), stamp: stampOf(program) }));
   // The one step that puts the program to use.
   renameSync(draft, manifest);
 }

@@ -1,4 +1,4 @@
-import { parse } from "dotenv";
+import type * as Dotenv from "dotenv";
 import { inLf } from "../util/text-file.ts";
 
 /** One statement of an env file. A line that is not understood has no name. */
@@ -21,6 +21,8 @@ const QUOTED = /(["'`])(?:\\\1|(?!\1)[\s\S])*\1(?=[^\S\n]*(?:#|\n|$))/y;
 
 /** Values are read as dotenv reads them, but no line is passed over in silence. */
 export function* statementsIn(saved: string): Generator<EnvStatement> {
+  // Loaded only where there is a file to read, since start-up time counts.
+  const { parse }: typeof Dotenv = require("dotenv");
   const text = inLf(saved);
   let line = 0;
   let readUpTo = 0;

@@ -82,7 +82,7 @@ export async function startHost(options: HostOptions): Promise<Host> {
     );
   }
 
-  await writeHostFile(stateFile, { pid: process.pid, kind, url: link.url, key: link.key });
+  writeHostFile(stateFile, { pid: process.pid, kind, url: link.url, key: link.key });
   await takePort().catch((error: unknown) => {
     if (kind === "daemon" || !(error instanceof PortTaken) || error.byIssueCommand) throw error;
     services.problems.set("port", `HTTP is off. ${messageOf(error)}`);

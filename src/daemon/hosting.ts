@@ -3,13 +3,11 @@ import { Gate } from "../access/gate.ts";
 import type { WholeStore } from "../claims/state-store.ts";
 import type { Backend } from "../http/http-env.ts";
 import type { Logger } from "../logger.ts";
-import { Notifier } from "../notify/notifier.ts";
-import { createDispatcher } from "../operations/catalogue/dispatch.ts";
 import type { Invoke } from "../operations/catalogue/operation.ts";
 import type { Services } from "../operations/catalogue/services.ts";
-import { settlingOnce } from "../operations/catalogue/tries.ts";
 import type { IssueSource } from "../sources/issue-source.ts";
 import type { MirrorCache } from "../storage/mirror-cache.ts";
+import { afterStart } from "../util/after-start.ts";
 import type { Clock } from "../util/clock.ts";
 import { systemClock, within } from "../util/clock.ts";
 import { refuse } from "../util/refusal.ts";
@@ -73,11 +71,14 @@ export async function openHosting(
   services.endsWithCommand = kind === "command";
   const leaving = new AbortController();
   let stopNotifying: (() => void) | undefined;
-  const dispatch = settlingOnce(createDispatcher(services));
+  const dispatcher = afterStart(() => loadDispatcher(services));
+  // A client is waiting for its answer to `initialize`, which needs no operation.
+  let dispatch = kind === "client" ? undefined : await dispatcher();
   const retry = refuse("storage_unavailable", "The host is shutting down. Retrying is safe.", { host_leaving: true });
 
   // A refusal from a host on its way out may be for that reason alone, and one that was replaced may acknowledge nothing.
   const invoke: Invoke = async (name, args, call) => {
+    dispatch ??= await dispatcher();
     const reply = leaving.signal.aborted || !holds() ? retry : await dispatch(name, args, call);
     return (leaving.signal.aborted && !reply.ok) || !holds() ? retry : reply;
   };
@@ -90,7 +91,10 @@ export async function openHosting(
     async start() {
       if (own) services.connections.open(own.connection, "local");
       engine.start();
-      if (settings.NOTIFY_URL) stopNotifying = new Notifier(settings.NOTIFY_URL, services, holds).start();
+      if (settings.NOTIFY_URL) {
+        const { Notifier } = await import("../notify/notifier.ts");
+        stopNotifying = new Notifier(settings.NOTIFY_URL, services, holds).start();
+      }
       if (kind === "command") await engine.catchUp();
     },
     async leave() {
@@ -106,4 +110,10 @@ export async function openHosting(
       return engine.stop();
     },
   };
+}
+
+async function loadDispatcher(services: Services): Promise<Invoke> {
+  const { createDispatcher } = await import("../operations/catalogue/dispatch.ts");
+  const { settlingOnce } = await import("../operations/catalogue/tries.ts");
+  return settlingOnce(createDispatcher(services));
 }

@@ -1,44 +1,27 @@
-import type { Hono } from "hono";
 import type { Gate } from "../access/gate.ts";
 import { keysTable } from "../access/key-ring.ts";
-import { authenticate, guarding, refuseWebPages } from "./auth.ts";
-import { mountBoard } from "./board-routes.ts";
-import type { Backend, HttpEnv } from "./http-env.ts";
-import { mountLink } from "./link-routes.ts";
-import { type Address, jsonApp, type Listener, listen } from "./listener.ts";
-import { mountMcp } from "./mcp-routes.ts";
-import { healthResponse } from "./respond.ts";
-import { mountRest, mountShortcuts } from "./rest.ts";
+import { afterStart } from "../util/after-start.ts";
+import type { Backend } from "./http-env.ts";
+import type { Address, Handler, Listener } from "./listener.ts";
+import { listen } from "./listener.ts";
 import { Streams } from "./sse.ts";
-import { mountWebhooks } from "./webhooks.ts";
 
-/** The public face: the board, REST, events, MCP, and the link for copies on other machines. */
-export function publicApp(backend: Backend, gate: Gate, boundTo: string): { app: Hono<HttpEnv>; streams: Streams } {
+/** The port can open before the routes have loaded. */
+export function publicFace(backend: Backend, gate: Gate, boundTo: string): { fetch: Handler; streams: Streams } {
   const { settings, state, clock } = backend;
   const streams = new Streams(state, gate, clock, settings.ALLOWED_REPOS);
-  const app = jsonApp(backend.logger);
-  const [ownPagesOnly, keyHoldersOnly] = [refuseWebPages(gate, boundTo), authenticate(gate)];
-  // A signature is proof enough, and a tunnel brings deliveries under a foreign Host.
-  mountWebhooks(app, backend);
-  app.use(guarding(ownPagesOnly));
-  app.get("/healthz", () => healthResponse(backend.isWell()));
-  mountBoard(app);
-  app.use(guarding(keyHoldersOnly));
-  mountRest(app, backend.invoke);
-  mountMcp(app, backend, streams);
-  mountLink(app, backend, streams, "remote");
-
-  // Hono finds a fixed path with one look-up, but only in an app that has no middleware and no parameters.
-  const front = jsonApp(backend.logger).notFound((c) => app.fetch(c.req.raw, c.env));
-  mountShortcuts(front, backend.invoke, (c) => ownPagesOnly(c) ?? keyHoldersOnly(c));
-
   state.changed.listen((change) => {
     if ("table" in change && change.table === keysTable.name) streams.reauthenticate();
   });
-  return { app: front, streams };
+  const routes = afterStart(async () => (await import("./public-app.ts")).publicApp(backend, gate, boundTo, streams));
+  const fetch: Handler = (request, server) => {
+    const app = routes();
+    return app instanceof Promise ? app.then((loaded) => loaded.fetch(request, server)) : app.fetch(request, server);
+  };
+  return { fetch, streams };
 }
 
 export function startHttpServer(backend: Backend, gate: Gate, address: Address): Listener {
-  const { app, streams } = publicApp(backend, gate, address.hostname);
-  return listen(app, address, streams);
+  const { fetch, streams } = publicFace(backend, gate, address.hostname);
+  return listen(fetch, address, streams);
 }

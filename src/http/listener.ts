@@ -20,6 +20,8 @@ export interface Address {
   tls?: TLSOptions;
 }
 
+export type Handler = (request: Request, server: Server<undefined>) => Response | Promise<Response>;
+
 /** An app that answers in JSON whatever goes wrong. */
 export function jsonApp(logger: Logger): Hono<HttpEnv> {
   const app = new Hono<HttpEnv>();
@@ -36,17 +38,14 @@ export function jsonApp(logger: Logger): Hono<HttpEnv> {
 }
 
 /** Throws `EADDRINUSE` if the port is taken. */
-export function serve(
-  address: Address,
-  fetch: (request: Request, server: Server<undefined>) => Response | Promise<Response>,
-): Server<undefined> {
+export function serve(address: Address, fetch: Handler): Server<undefined> {
   // Unless told, Bun shows debug pages, or lets two processes share the port.
   return Bun.serve({ ...address, development: false, reusePort: false, fetch });
 }
 
-export function listen(app: Hono<HttpEnv>, address: Address, streams: Streams): Listener {
+export function listen(fetch: Handler, address: Address, streams: Streams): Listener {
   try {
-    const server = serve(address, app.fetch);
+    const server = serve(address, fetch);
     return {
       url: server.url.origin,
       port: server.port ?? address.port,

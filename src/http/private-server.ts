@@ -35,5 +35,5 @@ export function startPrivateServer(backend: Backend, greeting: object, stepDown:
     stepDown();
     return respond({ ok: true });
   });
-  return { ...listen(app, { hostname: "127.0.0.1", port: 0 }, streams), key, attached: () => copies.size };
+  return { ...listen(app.fetch, { hostname: "127.0.0.1", port: 0 }, streams), key, attached: () => copies.size };
 }

@@ -1,9 +1,9 @@
-import { readFileSync, statSync } from "node:fs";
+import { readFileSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
 import * as z from "zod";
 import { PARSED_ONCE, type Settings } from "../../../config.ts";
 import type { Caller } from "../../access/caller.ts";
-import { realDisk, replaceFile } from "../../storage/disk.ts";
+import { realDisk } from "../../storage/disk.ts";
 import { UserError } from "../../util/errors.ts";
 import { parseJson } from "../../util/json.ts";
 import { forward } from "./link.ts";
@@ -29,10 +29,13 @@ export interface Greeting {
   source: string;
 }
 
-/** Only the user can read it: whoever has its key is an admin. */
-export function writeHostFile(stateFile: string, record: HostRecord): Promise<void> {
+/** Only the user can read it: whoever has its key is an admin. It is not synced, since no host outlives a power cut. */
+export function writeHostFile(stateFile: string, record: HostRecord): void {
   const state = { path: stateFile, lock: lockStamp(stateFile) };
-  return replaceFile(realDisk, `${stateFile}.host`, [JSON.stringify({ ...record, state })]);
+  const draft = `${stateFile}.host.tmp`;
+  rmSync(draft, { force: true });
+  writeFileSync(draft, JSON.stringify({ ...record, state }), { flag: "wx", mode: 0o600 });
+  renameSync(draft, `${stateFile}.host`);
 }
 
 export function removeHostFile(stateFile: string): Promise<void> {

@@ -1,4 +1,4 @@
-import { publicApp } from "../../http/http-server.ts";
+import { publicFace } from "../../http/http-server.ts";
 import { passageOf } from "../../http/passage.ts";
 import { Database } from "../../storage/postgres/database.ts";
 import { tableMirrorCache } from "../../storage/postgres/mirror-table.ts";
@@ -35,8 +35,8 @@ export async function hostSeat(options: ClusterHostOptions): Promise<Seat> {
   // The successor must not wait long for the mirror to be saved: an older one only costs it some reads.
   undo.defer(() => within(systemClock, LAST_SAVE_MS, hosting.stop()));
   const { backend, services, gate, leaving } = hosting;
-  const { app, streams } = publicApp(backend, gate, settings.HTTP_HOST);
-  undo.defer(() => hosting.leave().then(() => streams.close()));
+  const face = publicFace(backend, gate, settings.HTTP_HOST);
+  undo.defer(() => hosting.leave().then(() => face.streams.close()));
   services.address.url = link.url;
   await hosting.start();
 
@@ -49,7 +49,7 @@ export async function hostSeat(options: ClusterHostOptions): Promise<Seat> {
     leave: () => taken.disposeAsync(),
     async serve(request, server) {
       const { epoch = tenure.epoch } = passageOf(request) ?? {};
-      const response = isHosting() && epoch === tenure.epoch ? await app.fetch(request, server) : undefined;
+      const response = isHosting() && epoch === tenure.epoch ? await face.fetch(request, server) : undefined;
       return isHosting() ? response : undefined;
     },
     isWell: backend.isWell,
