@@ -178,6 +178,8 @@ test("in a folder the label follows the claim too", async () => {
   expect(await labels()).toEqual(["Status: In Review"]);
   await api.release(first.claim_id);
   expect(await labels()).toEqual(["Status: Todo"]);
-  expect(await api.finish((await api.next("b")).claim_id)).toMatchObject({ issue_closed: true });
+  const second = await api.next("b");
+  expect(await labels()).toEqual(["Status: In Progress"]);
+  expect(await api.finish(second.claim_id)).toMatchObject({ issue_closed: true });
   expect((await labels()) ?? []).toEqual([]);
 });
