@@ -1,6 +1,6 @@
 import { mkdirSync, openSync } from "node:fs";
 import { dirname } from "node:path";
-import { isatty } from "node:tty";
+import type * as Tty from "node:tty";
 import type pino from "pino";
 import * as z from "zod";
 import { isoTime } from "./util/clock.ts";
@@ -114,6 +114,7 @@ function destination(descriptor: number): pino.DestinationStream {
 }
 
 function standardStream(descriptor: number): pino.DestinationStream {
+  const { isatty }: typeof Tty = require("node:tty");
   const output = destination(descriptor);
   return isatty(descriptor) ? { write: (lines) => output.write(lines.replace(/[^\n]+\n/g, readable)) } : output;
 }
