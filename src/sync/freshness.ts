@@ -31,8 +31,8 @@ interface Check {
 export class Freshness {
   private readonly checks = new WeakMap<MirrorRepo, Check>();
   private readonly tries = new WeakMap<MirrorRepo, number>();
-  /** The repos of which something could not be read, until a poll has mended that. */
-  private readonly unmended = new WeakSet<MirrorRepo>();
+  /** The repos that this host has polled, and of which no read has failed since. */
+  private readonly sound = new WeakSet<MirrorRepo>();
   private readonly vettings = new SharedWork<void>();
   private readonly candidateReads: SlidingWindow;
   private readonly idleChecks: SlidingWindow;
@@ -77,7 +77,7 @@ export class Freshness {
     this.checks.set(repo, check);
     // The feed is silent on a repo that the token has lost sight of. The candidate's read hints at that, and a poll tells.
     const reads = isTold
-      ? [this.vet(repo, candidate)?.then(() => (this.unmended.has(repo) ? this.poll(repo, check) : undefined))]
+      ? [this.vet(repo, candidate)?.then(() => (this.sound.has(repo) ? undefined : this.poll(repo, check)))]
       : [this.poll(repo, check), this.vet(repo, candidate)];
     if (!reads.some(Boolean)) return undefined;
     check.waiting = within(this.clock, CHECK_WAIT_MS, Promise.all(reads)).then(() => {
@@ -88,10 +88,10 @@ export class Freshness {
 
   private async poll(repo: MirrorRepo, check: Check): Promise<void> {
     this.noteTry(repo);
-    this.unmended.add(repo);
+    this.sound.delete(repo);
     check.fault = `no answer came within ${CHECK_WAIT_MS / 1000} s`;
     check.fault = await this.reader.readChanges(repo).then(() => undefined, messageOf);
-    if (check.fault === undefined) this.unmended.delete(repo);
+    if (check.fault === undefined) this.sound.add(repo);
   }
 
   /** Reads a candidate, if the limits allow. It never rejects. */
@@ -132,7 +132,7 @@ export class Freshness {
 
   /** The feed may not have brought this repo up to date, so its next check is a poll. */
   noteFailure(repo: MirrorRepo): void {
-    this.unmended.add(repo);
+    this.sound.delete(repo);
   }
 
   longestAgo(repos: MirrorRepo[], count: number): MirrorRepo[] {
@@ -153,12 +153,11 @@ export class Freshness {
   }
 
   /**
-   * Whether the feed has just told all that a poll would. It cannot stand in for a repo's first poll, which looks back
-   * for merged fixes, nor for one that has a failure to mend.
+   * Whether the feed has just told all that a poll would. It cannot stand in for a poll that has a failure to mend, nor
+   * for this host's first: that looks back for merged fixes, and rests on no earlier host's clock, as the feed's start does.
    */
   private isToldByFeed(repo: MirrorRepo): boolean {
-    const isSound = !this.unmended.has(repo) && !this.reader.hasDoubts(repo);
-    return isSound && repo.checkedAt > 0 && this.isRecent(repo.seenAt);
+    return this.sound.has(repo) && !this.reader.hasDoubts(repo) && this.isRecent(repo.seenAt);
   }
 
   private isDue(repo: MirrorRepo): boolean {

@@ -71,6 +71,28 @@ test("after a repo's first poll the feed stands in for it, and the candidate is 
   expect(laterPolls()).toBe(0);
 });
 
+test("the feed stands in for no poll that only an earlier host made, whose clock may have been ahead", async () => {
+  const [clock, fast] = [new ManualClock(), new ManualClock()];
+  const github = await githubWith(3, { clock });
+  github.addIssue(github.addRepo(OTHER).name);
+  fast.jump(300_000);
+  const first = await hostOn(github, {}, { clock: fast });
+  await first.api.post("/api/sync");
+  fast.jump(6_000);
+  expect((await first.api.next("a")).issue).toBe(`${REPO}#1`);
+  await first.api.post("/api/sync");
+  await first.stop();
+
+  clock.jump(60_000);
+  github.editIssue(REPO, 3, { labels: ["P0"] });
+  clock.jump(600_000);
+  // The start's full listing must not be what brings the news.
+  github.fault(DOWN, { when: ({ query }) => query.state === "open" });
+  const { api } = await hostOn(github, {}, { clock, stateFile: first.stateFile });
+  await api.post("/api/sync");
+  expect((await api.next("b")).issue).toBe(`${REPO}#3`);
+});
+
 test("a check that rests on the feed lasts no longer than the feed's read is fresh", async () => {
   const { api, github, clock, laterPolls } = await polledOnce();
   await api.next("idle", { label: "none-such" });
