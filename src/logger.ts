@@ -5,6 +5,7 @@ import type pino from "pino";
 import * as z from "zod";
 import { isoTime } from "./util/clock.ts";
 import { messageOf, UserError } from "./util/errors.ts";
+import { logWrites } from "./util/log-writes.ts";
 import { printable } from "./util/printable.ts";
 
 export interface Logger extends Pick<pino.Logger, pino.Level | "flush"> {
@@ -110,7 +111,13 @@ function named(level: string): object {
 function destination(descriptor: number): pino.DestinationStream {
   const stream = loadPino().destination({ dest: descriptor, sync: false, maxLength: MAX_BUFFERED_BYTES });
   // A full disk or a closed pipe under the log is no reason to stop serving.
-  return stream.on("error", () => undefined);
+  for (const outcome of ["drain", "error"]) stream.on(outcome, () => logWrites.ended(stream));
+  return {
+    write(lines) {
+      logWrites.began(stream);
+      stream.write(lines);
+    },
+  };
 }
 
 function standardStream(descriptor: number): pino.DestinationStream {

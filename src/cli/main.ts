@@ -1,5 +1,6 @@
 import type { Platform } from "../daemon/platform.ts";
 import { messageOf, UserError } from "../util/errors.ts";
+import { logWrites } from "../util/log-writes.ts";
 import { VERSION } from "../util/package-info.ts";
 import { printableLines } from "../util/printable.ts";
 import { parseCommandLine, splitAtDashes } from "./command-line.ts";
@@ -40,6 +41,8 @@ export async function main(argv: string[], platform: Platform): Promise<number> 
       note(`issuecommand: ${printableLines(error.message)}`);
     else console.error(error);
     return 1;
+  } finally {
+    await logWrites.finish();
   }
 }
 
