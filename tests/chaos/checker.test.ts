@@ -23,6 +23,12 @@ test("a sound history passes, also when a call had no reply", () => {
   expect(check(history)).toEqual([]);
 });
 
+test("a call that was sent again may be told that the claim which it got has ended", () => {
+  const history = soundHistory();
+  Object.assign(history.calls[3], { end: 75, reply: { ok: false, reason: "claim_ended" } });
+  expect(check(history).filter((found) => found.startsWith("refused grant"))).toEqual([]);
+});
+
 test.each([
   ["double grant", (history) => Object.assign(history.calls[3], { start: 25, end: 26 })],
   ["lost claim", (history) => history.stored.pop()],
@@ -34,6 +40,10 @@ test.each([
     (history) => Object.assign(history.calls[1], { reply: { ok: false, reason: "invalid_transition" } }),
   ],
   ["refused grant", (history) => Object.assign(history.calls[3], { reply: { ok: false, reason: "no_ready_issue" } })],
+  [
+    "refused grant",
+    (history) => Object.assign(history.calls[3], { end: 41, reply: { ok: false, reason: "claim_ended" } }),
+  ],
   ["ended claim", (history) => history.calls.push(update("one", "in_progress", 35))],
   ["event without a change", (history) => Object.assign(history.events[1], { last: { status: "pr_merged" } })],
   ["event order", (history) => history.events.splice(1, 1)],

@@ -5,7 +5,7 @@ import { checkEvents } from "./check-events.ts";
 import { checkGitHub } from "./check-github.ts";
 import { checkReopens } from "./check-reopens.ts";
 import { checkSilence } from "./check-silence.ts";
-import { asksForClaim, type History, isEnd } from "./history.ts";
+import { asksForClaim, type Call, CLOCK_SLACK_MS, type History, isEnd } from "./history.ts";
 import { type Life, livesOf } from "./lives.ts";
 
 /** Every way in which the history breaks a guarantee. */
@@ -79,7 +79,11 @@ function* nothingInvented({ calls, stored }: History, lives: Map<string, Life>) 
   for (const [agent, claims] of Map.groupBy(stored, (claim) => claim.agent_id)) {
     const own = asked.get(agent) ?? [];
     const untold = claims.filter((claim) => lives.get(claim.claim_id).grants.length === 0);
-    if (untold.length > own.filter(({ reply }) => !reply).length)
+    // A call that was sent again after its claim had been granted and ended is told just that.
+    const hasEndedBy = (time: number) =>
+      untold.some(({ steps }) => isEnd(steps.at(-1).status) && steps.at(-1).at < time + CLOCK_SLACK_MS);
+    const mayBeItsOwn = ({ reply, end }: Call) => !reply || (reply.reason === "claim_ended" && hasEndedBy(end));
+    if (untold.length > own.filter(mayBeItsOwn).length)
       yield `refused grant: ${agent} holds ${untold[0].claim_id} unasked`;
     if (claims.length > 1 && own[0]?.args.request_id)
       yield `double grant: one request of ${agent} got ${claims.length} claims`;

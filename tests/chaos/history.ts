@@ -75,7 +75,8 @@ export interface Step {
 }
 
 export type SeenEvent =
-  { id: number; type: "reset" } | { id: number; type: string; claim_id: string; steps: number; last: Step };
+  | { id: number; type: "reset" }
+  | { id: number; type: string; claim_id: string; steps: number; last: Step; at?: number };
 
 /** The daemon's timestamps are whole milliseconds of the wall clock, which may drift from the recorder's. */
 export const CLOCK_SLACK_MS = 25;

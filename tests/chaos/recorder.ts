@@ -16,7 +16,14 @@ export function recordEvents(url: () => string) {
     if (type === "reset") events.push({ id: Number(id), type });
     if (!type.startsWith("claim.")) return;
     const { claim_id, status_history } = JSON.parse(data).claim;
-    events.push({ id: Number(id), type, claim_id, steps: status_history.length, last: stepOf(status_history.at(-1)) });
+    events.push({
+      id: Number(id),
+      type,
+      claim_id,
+      steps: status_history.length,
+      last: stepOf(status_history.at(-1)),
+      at: performance.now(),
+    });
   }
   void (async () => {
     while (!over.signal.aborted) {
@@ -41,16 +48,25 @@ export function recordLooks(github: FakeGitHub) {
   return looks;
 }
 
-export async function storedClaims(api: Api, calls: Call[], { timeOf }: Switchboard): Promise<StoredClaim[]> {
+export async function storedClaims(
+  api: Api,
+  calls: Call[],
+  events: SeenEvent[],
+  { timeOf }: Switchboard,
+): Promise<StoredClaim[]> {
   const askedBy = Map.groupBy(calls.filter(asksForClaim), ({ args }) => args.agent_id);
+  const eventsOf = Map.groupBy(
+    events.filter((event) => "claim_id" in event),
+    ({ claim_id }) => claim_id,
+  );
   const stored = [];
   for (const path of ["/api/claims", "/api/history"]) {
     for (let cursor = ""; cursor !== undefined; ) {
       const page = await api.get(`${path}?limit=5000&cursor=${cursor}`);
       for (const { claim_id, agent_id, repo, issue_number, status_history } of page.claims) {
         let at = askedBy.get(agent_id)?.[0].start ?? 0;
-        const steps = status_history.map((step) => {
-          at = timeOf(step.timestamp, at);
+        const steps = status_history.map((step, index) => {
+          at = timeOf(step.timestamp, at, eventsOf.get(claim_id)?.find(({ steps }) => steps > index)?.at);
           return { ...stepOf(step), at };
         });
         stored.push({ claim_id, agent_id, issue: issueOf(repo, issue_number), steps });

@@ -113,7 +113,7 @@ export async function runChaos({
       if (!(await isIdle()) || !(await api.post("/api/sync")).ok) return undefined;
       const [before, seen] = [await active(), events.length];
       if (!(await isIdle())) return undefined;
-      const stored = await storedClaims(api, calls, switches);
+      const stored = await storedClaims(api, calls, events, switches);
       const found = { stored, events: [...events], ...githubSide(github, SETTINGS.CLAIM_LABEL) };
       return (await isIdle()) && events.length === seen && Bun.deepEquals(await active(), before) && found;
     };

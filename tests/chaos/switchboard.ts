@@ -21,13 +21,14 @@ export function switchboard(box: Sandbox) {
   }
   set(switches);
 
-  /** The recorder's time for a daemon's timestamp. A clock that went back shows a time twice, so it takes a bound. */
-  function timeOf(timestamp: string, notBefore: number) {
+  /** The recorder's time for a daemon's timestamp. A clock that jumps may show one time twice, whole minutes apart, so it takes a bound, and the time at which the change was heard of. */
+  function timeOf(timestamp: string, notBefore: number, heardAt = notBefore) {
     const shown = Date.parse(timestamp);
-    const era = eras.find(({ from, ahead }, index) => {
+    const fitting = eras.filter(({ from, ahead }, index) => {
       const at = shown - ahead;
       return at > Math.max(from, notBefore) - 1_000 && at < (eras[index + 1]?.from ?? Infinity) + SWITCH_LAG_MS;
     });
+    const era = fitting.findLast(({ ahead }) => shown - ahead <= heardAt + 1_000) ?? fitting[0];
     if (!era) throw new Error(`No clock of this run showed ${timestamp}`);
     return shown - era.ahead;
   }
