@@ -1,5 +1,5 @@
 import { expect, test } from "bun:test";
-import { readFileSync, writeFileSync } from "node:fs";
+import { readFileSync, utimesSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { serverAddress } from "../../src/util/server-address.ts";
 import { tempDir } from "../support/cleanup.ts";
@@ -84,7 +84,10 @@ test("an issue that has been given another title does not make its folder anothe
   const [serveOn, dir] = [state(), project()];
   await (await serveOn({ ISSUES_DIR: dir })).claim("x", APP, 1);
   await serveOn.forgetSources();
-  writeFileSync(join(dir, ".issues", "open", "1-x.md"), "---\ntitle: Better said\n---\n");
+  const file = join(dir, ".issues", "open", "1-x.md");
+  writeFileSync(file, "---\ntitle: Better said\n---\n");
+  // A file's time trails the clock by a tick, and the claim may be younger than that.
+  utimesSync(file, new Date(), new Date(Date.now() + 1));
   expect(await holders(await serveOn({ ISSUES_DIR: dir }))).toEqual(["x"]);
 });
 
