@@ -10,6 +10,7 @@ import { doneMarks } from "../lifecycle/done-marks.ts";
 import { type Issue, issueKey } from "../types.ts";
 import { breathe, type Clock } from "../util/clock.ts";
 import { Signal } from "../util/signal.ts";
+import { Tally } from "../util/tally.ts";
 import type { Entry, Filter, Standing } from "./entry.ts";
 import { FactFinder, type Phases } from "./fact-finder.ts";
 import { GraphKeeper } from "./graph-keeper.ts";
@@ -34,8 +35,8 @@ export class Queue {
   /** The keys of the claimed issues that are not ready, for whatever reason. */
   private readonly heldUnready = new Set<string>();
   private readonly index: RankedIndex;
-  /** By issue key: how many callers have it reserved. */
-  private readonly reserved = new Map<string, number>();
+  /** The keys of the issues that callers have reserved. */
+  private readonly reserved = new Tally();
   private readonly finder: FactFinder;
   private readonly links: GraphKeeper;
   private today: number;
@@ -128,14 +129,12 @@ export class Queue {
 
   /** Keeps an issue from other callers while its grant is being stored, so that they move on to the next. */
   async reserve<T>({ key }: Pick<Entry, "key">, grant: () => Promise<T>): Promise<T> {
-    this.reserved.set(key, (this.reserved.get(key) ?? 0) + 1);
+    this.reserved.change(key, 1);
     this.restand(key);
     try {
       return await grant();
     } finally {
-      const others = (this.reserved.get(key) ?? 1) - 1;
-      if (others > 0) this.reserved.set(key, others);
-      else this.reserved.delete(key);
+      this.reserved.change(key, -1);
       if (!this.state.claimOn(key)) this.restand(key);
     }
   }
