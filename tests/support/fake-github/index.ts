@@ -70,9 +70,12 @@ export async function startFakeGitHub(options: FakeGitHubOptions = {}) {
     hostname: "127.0.0.1",
     port: 0,
     fetch(request) {
-      logRequests.push(request.headers.toJSON());
       const [, repoId, id] = new URL(request.url).pathname.split("/");
-      return new Response(checkAt(site.store.reposById.get(Number(repoId)), id).log);
+      const repo = site.store.reposById.get(Number(repoId));
+      // Another test's copy may still be calling a host that had this port.
+      if (!repo) return new Response(null, { status: 404 });
+      logRequests.push(request.headers.toJSON());
+      return new Response(checkAt(repo, id).log);
     },
   });
   const site: Site = { api: origin + basePath, logs: logHost.url.origin, tokens, store: createStore(now), writes: [] };
