@@ -14,9 +14,22 @@ export interface Watershed {
   after_reopen?: boolean;
 }
 
-/** The first merge, or else the issue as it was granted. Neither depends on our clock. */
+/**
+ * When the work was merged: at the last of the merges with the best right to finish it. So a reopen that answers a
+ * merge is not undone by a lesser one that follows, such as a part. If all are parts, it is the first.
+ */
+function finishedAt(merged: Pull[]): string | undefined {
+  const timesOf = (pulls: Pull[]): string[] => pulls.flatMap(({ ended_at }) => ended_at ?? []).sort();
+  const preferring = (pulls: Pull[], isBetter: (pull: Pull) => boolean): Pull[] =>
+    pulls.some(isBetter) ? pulls.filter(isBetter) : pulls;
+  const whole = merged.filter(({ says }) => says === undefined || says === "closes");
+  const landed = preferring(whole, ({ into_default_branch }) => into_default_branch === true);
+  return timesOf(preferring(landed, ({ says }) => says === "closes")).at(-1) ?? timesOf(merged)[0];
+}
+
+/** The merge that finished the work, or else the issue as it was granted. Neither depends on our clock. */
 export function watershedOf(merged: Pull[], claim?: Claim): Watershed {
-  const [mergedAt] = merged.flatMap(({ ended_at }) => ended_at ?? []).sort();
+  const mergedAt = finishedAt(merged);
   const granted = claim?.internal.issue_version ?? claim?.claimed_at;
   if (granted === undefined || Date.parse(mergedAt ?? "") > Date.parse(granted)) return { since: mergedAt ?? "" };
   return { since: granted, after_reopen: claim?.internal.was_reopened };

@@ -11,6 +11,7 @@ import type { Limits } from "./history.ts";
 import { runNemesis } from "./nemesis.ts";
 import { seeded } from "./random.ts";
 import { githubSide, recordEvents, recordLooks, storedClaims } from "./recorder.ts";
+import { settle } from "./settling.ts";
 import { runHeartbeater, runMortal, runReader } from "./slow-agents.ts";
 import { switchboard } from "./switchboard.ts";
 
@@ -104,21 +105,15 @@ export async function runChaos({
   const nemesis = runNemesis({ ...floor, setSwitches: switches.set, tally, outages }, streamOf, gapMs);
   await Promise.all([...agents, nemesis, endWhenEnough()]);
 
-  // Settled: a sync has shown the daemon all that GitHub did, and nothing is owed or changed while it was read.
-  const outcome = await until(async () => {
-    const api = apiAt(cluster.url());
-    const isIdle = async () => (await api.get("/api/health")).pending_writes === 0;
-    const active = async () => (await api.get("/api/claims?limit=5000")).claims;
-    const settled = async () => {
-      if (!(await isIdle()) || !(await api.post("/api/sync")).ok) return undefined;
-      const [before, seen] = [await active(), events.length];
-      if (!(await isIdle())) return undefined;
-      const stored = await storedClaims(api, calls, events, switches);
-      const found = { stored, events: [...events], ...githubSide(github, SETTINGS.CLAIM_LABEL) };
-      return (await isIdle()) && events.length === seen && Bun.deepEquals(await active(), before) && found;
-    };
-    return settled().catch(() => undefined);
-  }, 180_000);
+  const outcome = await settle(
+    () => apiAt(cluster.url()),
+    events,
+    async (api) => ({
+      stored: await storedClaims(api, calls, events, switches),
+      events: [...events],
+      ...githubSide(github, SETTINGS.CLAIM_LABEL),
+    }),
+  );
   cluster.retire();
 
   const history = { limits, calls, pulls, outages, looks, deaths: { ...cluster.deaths }, ...outcome };

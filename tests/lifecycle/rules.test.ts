@@ -70,6 +70,26 @@ test.each([
   expect(statusesOf(afterPulls(held, now, events))).toBe(expected);
 });
 
+test.each([
+  // What was merged before the issue was closed and reopened; what was merged after; how the claim ends.
+  [{ says: "part" }, { says: "closes" }, "closed"],
+  [{ says: "others" }, { says: "closes" }, "closed"],
+  [{ says: "part" }, {}, "closed"],
+  [{}, {}, "closed"],
+  [{}, { says: "closes" }, "closed"],
+  [{ says: "closes" }, { says: "closes" }, "closed"],
+  [{ says: "closes", into_default_branch: false }, {}, "closed"],
+  [{ says: "closes" }, {}, "released"],
+  [{ says: "closes" }, { says: "part" }, "released"],
+  [{}, { says: "others" }, "released"],
+  [{}, { says: "closes", into_default_branch: false }, "released"],
+])("a reopen between the merges of %j and %j leaves the claim %s", (early, late, end) => {
+  const now = [pull(2, merged(early)), pull(3, merged({ ended_at: at(50), ...late }))];
+  const before = [pull(2), pull(3)];
+  expect(statusesOf(afterPulls(claim("pr_submitted", before), now, REOPENED))).toBe(`pr_merged ${end}`);
+  expect(afterLeftPulls(before, now, { changes: REOPENED })?.kind).toBe(end === "closed" ? "finished" : undefined);
+});
+
 const RULES = { timeoutMs: 100, staleReleaseMs: 50, abandonedReleaseMs: 10 };
 const GONE = { holder_gone: true };
 const ADOPTED = pull(2, { stance: "mentioned", says: "closes" });

@@ -47,6 +47,22 @@ async function finishedOnOldCache(settings = {}, whose = "holder") {
   return made;
 }
 
+test.each(["holder", "left"])("a reopen between a merged part and the rest cancels no close (%s)", async (whose) => {
+  const made = await world(1);
+  const { api, github, clock } = made;
+  const { claim_id } = await api.next("a");
+  const [part, rest] = ["Part of #1", "Closes #1"].map((body) => github.addPull(REPO, { body }));
+  await api.update(claim_id, "in_progress");
+  for (const pull of [part, rest]) await api.update(claim_id, "pr_submitted", { pr_url: urlOf(pull) });
+  if (whose === "left") await api.release(claim_id);
+  github.mergePull(REPO, part.number);
+  closeAndReopen(made);
+  github.mergePull(REPO, rest.number);
+  await api.post("/api/sync");
+  await advanceUntil(clock, outboxEmpty(api));
+  expect(github.issue(REPO, 1).state).toBe("closed");
+});
+
 test.each(["holder", "left"])("a reopen that an old cache missed cancels no close (%s)", async (whose) => {
   const { host, github, clock, outage, restart } = await finishedOnOldCache({}, whose);
   await host.stop();
