@@ -1,10 +1,10 @@
 import { join } from "node:path";
-import { isPassing } from "../sources/issue-source.ts";
 import { editText } from "../sources/markdown/edit-body.ts";
 import { issueFileName } from "../sources/markdown/file-names.ts";
 import { parseIssueFile } from "../sources/markdown/issue-file.ts";
 import { readPlainFile } from "../sources/markdown/read-file.ts";
 import { rewriteFile } from "../sources/markdown/rewrite-file.ts";
+import { isPassing } from "../sources/source-error.ts";
 import { withMarker } from "../text/markers.ts";
 import { isoTime } from "../util/clock.ts";
 import { changedFields, stateFields } from "./fields.ts";

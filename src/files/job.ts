@@ -1,4 +1,4 @@
-import { isPassing, SourceError } from "../sources/issue-source.ts";
+import { isPassing, SourceError } from "../sources/source-error.ts";
 import type { Clock } from "../util/clock.ts";
 import { isoTime } from "../util/clock.ts";
 import { messageOf, UserError } from "../util/errors.ts";

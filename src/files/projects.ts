@@ -1,6 +1,6 @@
-import { isPassing, SourceError } from "../sources/issue-source.ts";
 import { setChange } from "../sources/issue-writer.ts";
 import type { Project, Projects } from "../sources/projects.ts";
+import { isPassing, SourceError } from "../sources/source-error.ts";
 import { includesName, sameName, uniqueNames } from "../util/names.ts";
 import { ownerOf } from "../util/repo-scope.ts";
 

@@ -1,7 +1,8 @@
 import type { Target } from "../queue/links.ts";
 import type { Mirror, MirrorRepo } from "../queue/mirror.ts";
 import type { Queue } from "../queue/queue.ts";
-import { type IssueSource, ignoreLasting, type ReadOptions, SourceError } from "../sources/issue-source.ts";
+import type { IssueSource, ReadOptions } from "../sources/issue-source.ts";
+import { ignoreLasting, SourceError } from "../sources/source-error.ts";
 import { splitIssueKey } from "../types.ts";
 import { inBatches } from "../util/in-batches.ts";
 import { SharedWork } from "../util/shared-work.ts";

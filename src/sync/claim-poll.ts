@@ -1,6 +1,7 @@
 import type { StateStore } from "../claims/state-store.ts";
 import type { Mirror } from "../queue/mirror.ts";
-import { ignoreSourceError, type ReadOptions } from "../sources/issue-source.ts";
+import type { ReadOptions } from "../sources/issue-source.ts";
+import { ignoreSourceError } from "../sources/source-error.ts";
 import { splitIssueKey } from "../types.ts";
 import { inBatches } from "../util/in-batches.ts";
 import type { Lookout } from "./lookout.ts";

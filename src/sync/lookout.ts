@@ -1,5 +1,6 @@
 import type { Mirror, MirrorRepo } from "../queue/mirror.ts";
-import { type Feed, type IssueSource, ignoreSourceError, type ReadOptions } from "../sources/issue-source.ts";
+import type { Feed, IssueSource, ReadOptions } from "../sources/issue-source.ts";
+import { ignoreSourceError } from "../sources/source-error.ts";
 import { ageOf, type Clock, within } from "../util/clock.ts";
 import { inBatches } from "../util/in-batches.ts";
 import { SharedWork } from "../util/shared-work.ts";

@@ -1,8 +1,9 @@
 import type { Settings } from "../../config.ts";
 import { sameOnProject } from "../lifecycle/status-map.ts";
 import type { FollowedProject } from "../queue/cards.ts";
-import { type IssueSource, isFault } from "../sources/issue-source.ts";
+import type { IssueSource } from "../sources/issue-source.ts";
 import type { Project, ProjectField, ProjectItem } from "../sources/projects.ts";
+import { isFault } from "../sources/source-error.ts";
 import type { Card } from "../types.ts";
 import { messageOf } from "../util/errors.ts";
 import { parseProjectAddress, projectName } from "../util/project-address.ts";

@@ -1,8 +1,9 @@
 import type { Settings } from "../../config.ts";
 import type { FollowedProject } from "../queue/cards.ts";
 import type { Mirror, MirrorRepo } from "../queue/mirror.ts";
-import { type IssueSource, isPassing, type ReadOptions } from "../sources/issue-source.ts";
+import type { IssueSource, ReadOptions } from "../sources/issue-source.ts";
 import type { Projects } from "../sources/projects.ts";
+import { isPassing } from "../sources/source-error.ts";
 import { type Card, issueKey, type Repo } from "../types.ts";
 import { ageOf, type Clock, within } from "../util/clock.ts";
 import { messageOf } from "../util/errors.ts";

@@ -3,7 +3,8 @@ import type { StateChange } from "../lifecycle/reopening.ts";
 import { type Sighting, seen } from "../lifecycle/turn.ts";
 import { resolve } from "../queue/links.ts";
 import type { Mirror } from "../queue/mirror.ts";
-import { type IssueSource, type PullReadOptions, SourceError } from "../sources/issue-source.ts";
+import type { IssueSource, PullReadOptions } from "../sources/issue-source.ts";
+import { SourceError } from "../sources/source-error.ts";
 import type { Reference } from "../text/body-links.ts";
 import { splitIssueKey } from "../types.ts";
 

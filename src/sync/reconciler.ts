@@ -6,7 +6,8 @@ import { type Dating, doneMarks, markAfter, needsDating } from "../lifecycle/don
 import { type Absence, endBy } from "../lifecycle/issue-end.ts";
 import { type Mirror, type MirrorRepo, openOrAbsent } from "../queue/mirror.ts";
 import type { IssueRead } from "../sources/issue-read.ts";
-import { type IssueSource, ignoreSourceError } from "../sources/issue-source.ts";
+import type { IssueSource } from "../sources/issue-source.ts";
+import { ignoreSourceError } from "../sources/source-error.ts";
 import { type Issue, issueKey } from "../types.ts";
 import { inScope, type RepoScope } from "../util/repo-scope.ts";
 import { Turn } from "../util/turn.ts";

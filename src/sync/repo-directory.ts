@@ -1,5 +1,6 @@
 import type { Mirror, MirrorRepo } from "../queue/mirror.ts";
-import { type IssueSource, isPassing } from "../sources/issue-source.ts";
+import type { IssueSource } from "../sources/issue-source.ts";
+import { isPassing } from "../sources/source-error.ts";
 import { type Clock, within } from "../util/clock.ts";
 import { messageOf } from "../util/errors.ts";
 import { type Outcome, type Refusal, refuse } from "../util/refusal.ts";

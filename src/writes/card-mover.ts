@@ -4,7 +4,7 @@ import type { Companion } from "../claims/claim-manager.ts";
 import { cardTrails, trailAfter } from "../lifecycle/cards.ts";
 import { unknownColumns } from "../lifecycle/status-map.ts";
 import type { Logger } from "../logger.ts";
-import { isFault, isPassing, SourceError } from "../sources/issue-source.ts";
+import { isFault, isPassing, SourceError } from "../sources/source-error.ts";
 import { issueKey } from "../types.ts";
 import { messageOf } from "../util/errors.ts";
 import { amendTrail, type Move, type MoveParts, moveCard, settleMove } from "./move-card.ts";

@@ -5,8 +5,8 @@ import { doneMarks } from "../lifecycle/done-marks.ts";
 import { endBy } from "../lifecycle/issue-end.ts";
 import type { StatusMap } from "../lifecycle/status-map.ts";
 import type { Mirror, MirrorRepo } from "../queue/mirror.ts";
-import { isFault } from "../sources/issue-source.ts";
 import type { Project, ProjectField, ProjectItem, Projects } from "../sources/projects.ts";
+import { isFault } from "../sources/source-error.ts";
 import { type Repo, splitIssueKey } from "../types.ts";
 import type { Clock } from "../util/clock.ts";
 

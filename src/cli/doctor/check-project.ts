@@ -1,7 +1,7 @@
 import type { Settings } from "../../../config.ts";
 import type { GitHubClient } from "../../sources/github/api/client.ts";
 import { createProjects } from "../../sources/github/projects/projects.ts";
-import { isPassing } from "../../sources/issue-source.ts";
+import { isPassing } from "../../sources/source-error.ts";
 import { layoutOf, NO_PROJECT, unknownColumns, whyRefused } from "../../sync/project-layout.ts";
 import { messageOf } from "../../util/errors.ts";
 import { parseProjectAddress, projectName } from "../../util/project-address.ts";

@@ -1,5 +1,5 @@
 import type { Platform } from "../../daemon/platform.ts";
-import { SourceError } from "../../sources/issue-source.ts";
+import { SourceError } from "../../sources/source-error.ts";
 import { UserError } from "../../util/errors.ts";
 import { print, table } from "../output.ts";
 import { didYouMean } from "../suggest.ts";

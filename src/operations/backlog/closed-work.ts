@@ -1,6 +1,6 @@
 import { withCard } from "../../queue/cards.ts";
 import type { MirrorRepo } from "../../queue/mirror.ts";
-import { SourceError } from "../../sources/issue-source.ts";
+import { SourceError } from "../../sources/source-error.ts";
 import { LOAD_WAIT_MS } from "../../sync/repo-directory.ts";
 import { visiblePlainText } from "../../text/hidden-text.ts";
 import type { Issue } from "../../types.ts";

@@ -1,6 +1,6 @@
 import { withinScopes } from "../../access/discretion.ts";
 import { StorageError } from "../../claims/state-store.ts";
-import { SourceError } from "../../sources/issue-source.ts";
+import { SourceError } from "../../sources/source-error.ts";
 import type { Refusal, Reply } from "../../util/refusal.ts";
 import { refuse } from "../../util/refusal.ts";
 import { refuseDeep } from "../input/depth.ts";

@@ -1,6 +1,6 @@
 import * as z from "zod";
 import { isLimitedKey } from "../../access/caller.ts";
-import { isFault } from "../../sources/issue-source.ts";
+import { isFault } from "../../sources/source-error.ts";
 import { LOAD_WAIT_MS, SOURCE_WAIT_MS } from "../../sync/repo-directory.ts";
 import { isoTime, within } from "../../util/clock.ts";
 import { cutText } from "../../util/cut-text.ts";

@@ -18,7 +18,9 @@ import { titleOf } from "../replies/issue-text.ts";
 import { hindranceOf } from "../replies/readiness.ts";
 import { type CleanIssue, showGrant } from "../replies/show-grant.ts";
 import { refusePaused } from "../replies/steering.ts";
-import { grantNext, type NextRequest, originOf, whileGranting } from "./granting.ts";
+import { grantNext } from "./granting.ts";
+import { originOf, whileGranting } from "./new-claim.ts";
+import type { NextRequest } from "./next-request.ts";
 import { secondsToWait, whileNoneReady } from "./waiting.ts";
 
 /** Runs `grant`, unless this request has had its grant before: then that is the answer again. */

@@ -3,7 +3,7 @@ import { withCard } from "../../queue/cards.ts";
 import type { Filter } from "../../queue/entry.ts";
 import { normalType } from "../../queue/label-rules.ts";
 import type { MirrorRepo } from "../../queue/mirror.ts";
-import { SourceError } from "../../sources/issue-source.ts";
+import { SourceError } from "../../sources/source-error.ts";
 import { SOURCE_WAIT_MS } from "../../sync/repo-directory.ts";
 import type { Issue } from "../../types.ts";
 import { within } from "../../util/clock.ts";

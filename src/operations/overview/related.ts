@@ -1,7 +1,7 @@
 import * as z from "zod";
 import { workStatus } from "../../claims/claim.ts";
 import { resolve, type Target } from "../../queue/links.ts";
-import { ignoreSourceError } from "../../sources/issue-source.ts";
+import { ignoreSourceError } from "../../sources/source-error.ts";
 import { type Issue, issueKey } from "../../types.ts";
 import { parseIssueReference } from "../../util/references.ts";
 import { inScopes } from "../../util/repo-scope.ts";

@@ -1,6 +1,7 @@
 import { LRUCache } from "lru-cache";
 import type { Target } from "../../queue/links.ts";
-import { type IssueSource, ignoreSourceError } from "../../sources/issue-source.ts";
+import type { IssueSource } from "../../sources/issue-source.ts";
+import { ignoreSourceError } from "../../sources/source-error.ts";
 import { wasDropped } from "../../types.ts";
 import { DAY_MS, within } from "../../util/clock.ts";
 import type { Context } from "../catalogue/operation.ts";

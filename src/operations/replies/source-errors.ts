@@ -1,4 +1,4 @@
-import { SourceError } from "../../sources/issue-source.ts";
+import { SourceError } from "../../sources/source-error.ts";
 import type { Refusal } from "../../util/refusal.ts";
 import { refuse } from "../../util/refusal.ts";
 

@@ -1,6 +1,6 @@
 import { isLimitedKey } from "../../access/caller.ts";
 import type { MirrorRepo } from "../../queue/mirror.ts";
-import { isPassing } from "../../sources/issue-source.ts";
+import { isPassing } from "../../sources/source-error.ts";
 import { messageOf } from "../../util/errors.ts";
 import { sameName } from "../../util/names.ts";
 import { inScopes } from "../../util/repo-scope.ts";

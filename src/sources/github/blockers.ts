@@ -1,6 +1,7 @@
 import * as z from "zod";
 import { wasDropped } from "../../types.ts";
-import { type IssueSource, isPassing } from "../issue-source.ts";
+import type { IssueSource } from "../issue-source.ts";
+import { isPassing } from "../source-error.ts";
 import { cachedRead } from "./api/cached-reads.ts";
 import type { GitHubClient } from "./api/client.ts";
 import { listUrl } from "./api/pages.ts";

@@ -1,8 +1,8 @@
 import { wasClosedSince } from "../../lifecycle/reopening.ts";
 import type { Repo } from "../../types.ts";
 import type { IssueRead } from "../issue-read.ts";
-import type { IssueSource } from "../issue-source.ts";
-import { type CloseOptions, SourceError } from "../issue-source.ts";
+import type { CloseOptions, IssueSource } from "../issue-source.ts";
+import { SourceError } from "../source-error.ts";
 import { type Answer, isRedirect } from "./api/client.ts";
 import { readIssue, toIssueRead } from "./read-issue.ts";
 import { addressIn, type Writer } from "./writer.ts";

@@ -1,8 +1,9 @@
 import * as z from "zod";
 import type { Repo } from "../../types.ts";
 import { ageOf, HOUR_MS } from "../../util/clock.ts";
-import { type Feed, type IssueSource, ignoreLasting } from "../issue-source.ts";
+import type { Feed, IssueSource } from "../issue-source.ts";
 import { type LabelColors, noteColors } from "../label-colors.ts";
+import { ignoreLasting } from "../source-error.ts";
 import type { Reader } from "./api/optional-reads.ts";
 import { partialResultsOf } from "./api/pages.ts";
 import { markAt, pollChanges } from "./changes.ts";

@@ -1,5 +1,5 @@
 import type { Repo } from "../../types.ts";
-import { SourceError } from "../issue-source.ts";
+import { SourceError } from "../source-error.ts";
 
 /** Whether `name` is `owner/repo` with nothing in it that could lead to another path. */
 export function isRepoName(name: string): boolean {

@@ -1,5 +1,6 @@
 import { inScope, type RepoScope, wholeOwners } from "../../util/repo-scope.ts";
-import { isFault, type ReadOptions, SourceError } from "../issue-source.ts";
+import type { ReadOptions } from "../issue-source.ts";
+import { isFault, SourceError } from "../source-error.ts";
 import { type GitHubClient, ignoreNotFound } from "./api/client.ts";
 import { type Listing, type PageCache, partialResultsOf, readPages } from "./api/pages.ts";
 import type { App } from "./app/installations.ts";

@@ -1,6 +1,6 @@
 import type { Repo } from "../../types.ts";
 import { inScope, type RepoScope } from "../../util/repo-scope.ts";
-import { SourceError } from "../issue-source.ts";
+import { SourceError } from "../source-error.ts";
 import type { GitHubClient } from "./api/client.ts";
 import { repoPath } from "./paths.ts";
 import type { RepoFinder } from "./repos.ts";

@@ -1,7 +1,8 @@
 import { DEFAULT_SETTINGS } from "../../../src/daemon/default-settings.precomputed.ts";
 import { limitsOf } from "../../../src/sources/github/api/limits.ts";
 import { createGitHubSource, type GitHubSourceOptions } from "../../../src/sources/github/github-source.ts";
-import { type IssueSource, SourceError } from "../../../src/sources/issue-source.ts";
+import type { IssueSource } from "../../../src/sources/issue-source.ts";
+import { SourceError } from "../../../src/sources/source-error.ts";
 import type { Repo } from "../../../src/types.ts";
 import { breathe, systemClock } from "../../../src/util/clock.ts";
 import { onCleanup } from "../../support/cleanup.ts";

@@ -1,5 +1,6 @@
 import type { z } from "zod";
-import { isFault, type ReadOptions, SourceError, type SourceFault, type SourceStatus } from "../../issue-source.ts";
+import type { ReadOptions, SourceStatus } from "../../issue-source.ts";
+import { isFault, SourceError, type SourceFault } from "../../source-error.ts";
 import { type Outgoing, type Reply, sentAt } from "./exchange.ts";
 import { createScheduler, type SchedulerOptions } from "./scheduler.ts";
 import { exchangeAs, type TokenProvider } from "./token.ts";

@@ -1,6 +1,6 @@
 import { type Clock, HOUR_MS, isoTime } from "../../../util/clock.ts";
 import { type Settle, SlidingWindow } from "../../../util/sliding-window.ts";
-import { SourceError } from "../../issue-source.ts";
+import { SourceError } from "../../source-error.ts";
 
 const FIRST_BACKOFF_MS = 60_000;
 const LONGEST_BACKOFF_MS = 30 * 60_000;

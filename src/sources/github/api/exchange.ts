@@ -2,7 +2,7 @@ import type { Octokit } from "octokit";
 import * as z from "zod";
 import { messageOf } from "../../../util/errors.ts";
 import { fetchNear } from "../../../util/loopback.ts";
-import { SourceError } from "../../issue-source.ts";
+import { SourceError } from "../../source-error.ts";
 import { bodyOf, jsonOf } from "./reply-body.ts";
 
 const MAX_MESSAGE_CHARS = 300;

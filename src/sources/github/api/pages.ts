@@ -1,5 +1,5 @@
 import * as z from "zod";
-import { SourceError } from "../../issue-source.ts";
+import { SourceError } from "../../source-error.ts";
 import { type Answer, dataOf, type GetOptions, type GitHubClient } from "./client.ts";
 
 export const PAGE_SIZE = 100;

@@ -2,7 +2,7 @@ import { Mutex } from "async-mutex";
 import { type Clock, isoTime } from "../../../util/clock.ts";
 import { Sleeper } from "../../../util/sleeper.ts";
 import { type Settle, SlidingWindow } from "../../../util/sliding-window.ts";
-import { SourceError } from "../../issue-source.ts";
+import { SourceError } from "../../source-error.ts";
 
 const MINUTE_MS = 60_000;
 

@@ -1,6 +1,7 @@
 import * as z from "zod";
 import { type Clock, isoTime } from "../../../util/clock.ts";
-import { type Quota, SourceError } from "../../issue-source.ts";
+import type { Quota } from "../../issue-source.ts";
+import { SourceError } from "../../source-error.ts";
 import type { ContentLimit } from "./content-limit.ts";
 import { type Reply, sentAt } from "./exchange.ts";
 import { MAX_BACKGROUND_IN_FLIGHT } from "./slots.ts";

@@ -1,6 +1,6 @@
 import type { Clock } from "../../../util/clock.ts";
 import { ageOf } from "../../../util/clock.ts";
-import { SourceError } from "../../issue-source.ts";
+import { SourceError } from "../../source-error.ts";
 import { isSendable } from "./exchange.ts";
 import type { TokenProvider } from "./token.ts";
 

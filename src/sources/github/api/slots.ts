@@ -1,6 +1,6 @@
 import { Semaphore } from "async-mutex";
 import type { Clock } from "../../../util/clock.ts";
-import { SourceError } from "../../issue-source.ts";
+import { SourceError } from "../../source-error.ts";
 
 export const DEADLINE_MS = 10_000;
 export const MAX_IN_FLIGHT = 12;

@@ -1,7 +1,7 @@
 import { Mutex } from "async-mutex";
 import type { Clock } from "../../../util/clock.ts";
 import { Sleeper } from "../../../util/sleeper.ts";
-import { SourceError } from "../../issue-source.ts";
+import { SourceError } from "../../source-error.ts";
 
 const WRITE_BURST = 10;
 const LONGEST_WAIT_MS = 10_000;

@@ -3,7 +3,7 @@ import type { Clock } from "../../../util/clock.ts";
 import { ageOf } from "../../../util/clock.ts";
 import { messageOf } from "../../../util/errors.ts";
 import { SharedWork } from "../../../util/shared-work.ts";
-import { isPassing, SourceError } from "../../issue-source.ts";
+import { isPassing, SourceError } from "../../source-error.ts";
 import { dataOf, type GitHubClient } from "../api/client.ts";
 import type { TokenProvider } from "../api/token.ts";
 

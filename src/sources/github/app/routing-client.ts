@@ -1,5 +1,6 @@
 import { ownerOf } from "../../../util/repo-scope.ts";
-import { type Quota, SourceError, type SourceStatus } from "../../issue-source.ts";
+import type { Quota, SourceStatus } from "../../issue-source.ts";
+import { SourceError } from "../../source-error.ts";
 import { dataOf, type GetOptions, type GitHubClient } from "../api/client.ts";
 import { repoPayload } from "../payloads.ts";
 import type { App, Installation } from "./installations.ts";

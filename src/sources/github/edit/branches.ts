@@ -1,8 +1,8 @@
 import * as z from "zod";
 import type { Repo } from "../../../types.ts";
 import { ownerOf } from "../../../util/repo-scope.ts";
-import { isFault } from "../../issue-source.ts";
 import type { BranchPull, CodeWriter } from "../../issue-writer.ts";
+import { isFault } from "../../source-error.ts";
 import type { Answer } from "../api/client.ts";
 import { dataOf } from "../api/client.ts";
 import { readAll } from "../api/pages.ts";

@@ -1,7 +1,7 @@
 import * as z from "zod";
 import { includesName } from "../../../util/names.ts";
-import { isFault } from "../../issue-source.ts";
 import type { IssueWriter } from "../../issue-writer.ts";
+import { isFault } from "../../source-error.ts";
 import { cachedRead } from "../api/cached-reads.ts";
 import { listUrl } from "../api/pages.ts";
 import { repoPath } from "../paths.ts";

@@ -1,8 +1,9 @@
 import { LRUCache } from "lru-cache";
 import * as z from "zod";
 import { type ProjectAddress, projectName } from "../../../util/project-address.ts";
-import { type ReadOptions, SourceError } from "../../issue-source.ts";
+import type { ReadOptions } from "../../issue-source.ts";
 import type { Project, ProjectItem, Projects } from "../../projects.ts";
+import { SourceError } from "../../source-error.ts";
 import { type CachedRead, cachedRead } from "../api/cached-reads.ts";
 import { dataOf, type GitHubClient, ignoreNotFound } from "../api/client.ts";
 import { listUrl, PAGE_SIZE, type PageCache, readPages } from "../api/pages.ts";

@@ -1,7 +1,7 @@
 import * as z from "zod";
 import type { Repo } from "../../../types.ts";
-import { ignoreSourceError } from "../../issue-source.ts";
 import type { FailedCheck } from "../../pull-status.ts";
+import { ignoreSourceError } from "../../source-error.ts";
 import { itemsOf, optionalRead, type Reader } from "../api/optional-reads.ts";
 import { listUrl } from "../api/pages.ts";
 import { optionalText } from "../payloads.ts";
