@@ -17,8 +17,10 @@ export function git(cwd: string, ...args: string[]): string | undefined {
 export async function remoteRepo(cwd: string): Promise<string | undefined> {
   const program = Bun.which("git");
   if (!program) return undefined;
-  const command = [program, "config", "--local", "--includes", "--get-regexp", "^remote\\..+\\.url$"];
+  const command = [program, "config", "--get-regexp", "^(remote\\..+\\.url|core\\.repositoryformatversion)$"];
   const listed = await Bun.spawn(command, { cwd, stderr: "ignore", timeout: GIT_TIMEOUT_MS }).stdout.text();
+  // Only a repository has this key. Outside one, a remote in the user's own config is no checkout's.
+  if (!/^core\.repositoryformatversion /m.test(listed)) return undefined;
   const urls = new Map(listed.matchAll(/^remote\.(\S+)\.url (.*)$/gm).map(([, name = "", url]) => [name, url]));
   const url = urls.get("origin") ?? urls.get([...urls.keys()].sort()[0] ?? "");
   return url && /^(https?|ssh|git):\/\/|^[\w.-]+@/.test(url) ? parseRepo(url) : undefined;
