@@ -44,6 +44,17 @@ test("references as people type them are kept, and readiness is judged offline",
   expect((await folder.files("init", "--repo", "acme/shop")).message).toContain("numbers that are not GitHub's");
 });
 
+test.each([[[]], [["--body", "Steps"]]])("an issue that is created with %j needs no formatting", async (flags) => {
+  const folder = await checkout();
+  const options = { cwd: folder.cwd, env: { ISSUES_DIR: ".issues" } };
+  await folder.files("new", "First");
+  expect(await run(folder.box, ["create-issue", "--title", "Cart total", ...flags], options)).toMatchObject({
+    code: 0,
+  });
+  expect(folder.read(1)).toContain("title: Cart total");
+  expect(await folder.files("fmt", "--check")).toMatchObject({ code: 0, files: [] });
+});
+
 test("fmt makes a file canonical, once, and keeps comments and unknown keys", async () => {
   const folder = await checkout();
   folder.write(
