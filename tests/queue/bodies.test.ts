@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { Bodies, CHARS_IN_MEMORY } from "../../src/queue/bodies.ts";
 import { Mirror } from "../../src/queue/mirror.ts";
 import { ScratchFile } from "../../src/util/scratch-file.ts";
-import { tempDir } from "../support/cleanup.ts";
+import { onCleanup, tempDir } from "../support/cleanup.ts";
 import { REPO, world } from "../support/world.ts";
 
 const issue = (body, number = 1) => ({
@@ -117,4 +117,23 @@ test("a backlog past the limit is granted and searched with its bodies, also aft
   await check(host, count);
   await host.stop();
   await check(await restart(), count - 1);
+});
+
+test.each(["next", "claim"])("%s hands out its claim though the body cannot be read back", async (way) => {
+  const { host } = await world(0, {}, (github) => {
+    const filler = { body: "word ".repeat(12_000) };
+    for (let chars = 0; chars <= CHARS_IN_MEMORY; chars += filler.body.length) github.addIssue(REPO, filler);
+    github.addIssue(REPO, { body: `needle ${filler.body}`, labels: ["P0"] });
+  });
+  const { api, services } = host;
+  const number = services.mirror.named(REPO).issues.size;
+  expect(isInMemory(services.mirror.named(REPO).issues.get(number))).toBe(false);
+  const fault = spyOn(ScratchFile.prototype, "read").mockImplementation(() => {
+    throw new Error("EIO");
+  });
+  onCleanup(() => fault.mockRestore());
+
+  const grant = await (way === "next" ? api.next("a") : api.claim("a", REPO, number));
+  expect(grant).toMatchObject({ ok: true, issue_number: number, body: "", body_truncated: true });
+  expect(grant.warnings).toEqual([expect.stringContaining("could not be read")]);
 });

@@ -23,9 +23,9 @@ export interface Readable {
 }
 
 /** An issue's or comment's body as a person sees it. Agents hold write access, so they are told how far to trust it. */
-export function readable(text: Authored & { title?: string; body: string }): Readable {
+export function readable(text: Authored & { title?: string; body: string }, given = text.body): Readable {
   const { title = "" } = text;
-  const written = withoutMarkers(text.body);
+  const written = withoutMarkers(given);
   const body = visibleText(written);
   const removed = body.length < written.length || visiblePlainText(title).length < title.length;
   return { body, untrusted: isOutsider(text) || undefined, hidden_text_removed: removed || undefined };
@@ -33,7 +33,7 @@ export function readable(text: Authored & { title?: string; body: string }): Rea
 
 /** The same marks for a row, which shows no body. */
 export function trustOf(issue: Issue): Omit<Readable, "body"> {
-  const { body: _, ...trust } = readable({ ...issue, body: "" });
+  const { body: _, ...trust } = readable(issue, "");
   return trust;
 }
 

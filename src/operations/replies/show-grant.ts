@@ -30,10 +30,29 @@ export interface CleanIssue {
   labels: string[];
   size: Size | undefined;
   text: Readable;
+  isBodyLost: boolean;
 }
 
 export function cleanIssue(issue: Issue): CleanIssue {
-  return { from: issue, title: titleOf(issue), labels: labelsOf(issue), size: sizeOf(issue), text: readable(issue) };
+  const body = storedBody(issue);
+  const text = readable(issue, body ?? "");
+  return {
+    from: issue,
+    title: titleOf(issue),
+    labels: labelsOf(issue),
+    size: sizeOf(issue),
+    text,
+    isBodyLost: body === undefined,
+  };
+}
+
+/** A large backlog's bodies are on a disk, which may fail. The claim stands by then, so its holder must hear of it. */
+function storedBody(issue: Issue): string | undefined {
+  try {
+    return issue.body;
+  } catch {
+    return undefined;
+  }
 }
 
 /** All that an agent needs to start, with no second call. */
@@ -69,7 +88,7 @@ export function showGrant(
     priority: entry?.priority,
     size: clean?.size,
     body,
-    body_truncated: (text && body.length < text.body.length) || undefined,
+    body_truncated: clean?.isBodyLost || (text && body.length < text.body.length) || undefined,
     untrusted: text?.untrusted,
     hidden_text_removed: text?.hidden_text_removed,
     why: entry && whyOf(entry, context),
@@ -83,6 +102,7 @@ export function showGrant(
     stale_at: staleAt(claim, context),
     warnings: warningsOf(
       ...warnings,
+      clean?.isBodyLost ? "The issue's body could not be read from the host's disk. Read it at its url." : undefined,
       ...(entry ? relationWarnings(entry, context) : []),
       entry ? context.freshness.warning(entry.repo) : "The issue is not in the mirror. Call get_issue_details.",
       context.project.warning(),
