@@ -3,7 +3,6 @@ import { recordMerge } from "../queue/merged-fixes.ts";
 import type { Mirror, MirrorRepo } from "../queue/mirror.ts";
 import type { IssueRead } from "../sources/issue-read.ts";
 import type { Changes, IssueSource, ReadOptions } from "../sources/issue-source.ts";
-import { isPassing, SourceError } from "../sources/source-error.ts";
 import { type Issue, issueKey } from "../types.ts";
 import { breathe, type Clock } from "../util/clock.ts";
 import { discard } from "../util/garbage.ts";
@@ -12,16 +11,15 @@ import { Tally } from "../util/tally.ts";
 import { visitAll } from "../util/turn.ts";
 import type { AuthorReader } from "./author-reader.ts";
 import type { BlockerReader } from "./blocker-reader.ts";
+import { IdentityGuard } from "./identity-guard.ts";
 import type { Reconciler } from "./reconciler.ts";
-import { formerSelves } from "./transfers.ts";
 
 const FEW_REPOS = 2;
 
 /** The three ways in which the mirror learns of a repo: one issue, what changed, and everything. */
 export class RepoReader {
   private readonly reads = new SharedWork<IssueRead>();
-  /** The issues that were kept out of the mirror, until it is known that they are no claimed issue's double. */
-  private readonly doubted = new WeakMap<MirrorRepo, Set<number>>();
+  private readonly guard: IdentityGuard;
   private readonly underWay = new Tally();
 
   constructor(
@@ -31,7 +29,9 @@ export class RepoReader {
     private readonly blockers: BlockerReader,
     private readonly clock: Clock,
     private readonly authors: AuthorReader,
-  ) {}
+  ) {
+    this.guard = new IdentityGuard(source, mirror, reconciler, this.readIssue.bind(this));
+  }
 
   readIssue(repo: MirrorRepo, number: number, options?: ReadOptions): Promise<IssueRead> {
     return this.reads.run(issueKey(repo.id, number), () => this.readOne(repo, number, options));
@@ -51,7 +51,7 @@ export class RepoReader {
     return this.tracked(repo, async () => {
       const startedAt = this.clock.now();
       const ticket = this.mirror.ticket();
-      const numbers = await this.takeChanges(repo, await this.ownChanges(repo, options), ticket, options);
+      const numbers = await this.takeChanges(repo, await this.guard.changes(repo, options), ticket, options);
       repo.checkedAt = startedAt;
       repo.seenAt = startedAt;
       return numbers;
@@ -62,8 +62,8 @@ export class RepoReader {
   async takeChanges(repo: MirrorRepo, changes: Changes, ticket: number, options?: ReadOptions): Promise<number[]> {
     const { pulls = [], missing, renamedTo } = changes;
     this.reconciler.observeName(repo, renamedTo);
-    const doubted = [...(this.doubted.get(repo) ?? [])];
-    const issues = await this.withoutDoubles(repo, changes.issues, options);
+    const doubted = this.guard.keptOut(repo);
+    const issues = await this.guard.withoutDoubles(repo, changes.issues, options);
     // A revert must come after what it takes back.
     pulls.sort((a, b) => (a.merged_at ?? "").localeCompare(b.merged_at ?? ""));
     // The source will not repeat these, so all reach the mirror before anything that can fail is awaited.
@@ -100,11 +100,9 @@ export class RepoReader {
       const [asked, startedAt] = [repo.name, this.clock.now()];
       let hasChanged = false;
       for await (const page of this.source.listOpenIssues(repo, options)) {
-        if (this.doubtsAny(repo, page.issues) && !(await this.isStillCalled(repo, asked))) {
-          throw new SourceError("unavailable", `${asked} was renamed while it was being listed.`);
-        }
+        await this.guard.checkPage(repo, asked, page.issues);
         this.reconciler.observeName(repo, page.renamedTo);
-        await this.reconciler.observeIssues(repo, await this.withoutDoubles(repo, page.issues, options), ticket);
+        await this.reconciler.observeIssues(repo, await this.guard.withoutDoubles(repo, page.issues, options), ticket);
         await breathe();
         await visitAll(page.pulls ?? [], (pull) => this.mirror.recordPull(repo, pull, ticket));
         const fresh = [...page.issues, ...(page.pulls ?? [])].map(({ number }) => number);
@@ -141,40 +139,14 @@ export class RepoReader {
 
   /** Whether an issue is being kept out of the mirror, which the next poll reads again. */
   hasDoubts(repo: MirrorRepo): boolean {
-    return (this.doubted.get(repo)?.size ?? 0) > 0;
+    return this.guard.keptOut(repo).length > 0;
   }
 
   private async readOne(repo: MirrorRepo, number: number, options?: ReadOptions): Promise<IssueRead> {
     const ticket = this.mirror.ticket();
-    const asked = repo.name;
-    let read = await this.source.readIssue(repo, number, options);
-    const isOwn =
-      read.kind === "not_found" && repo.issues.has(number)
-        ? await this.isStillCalled(repo, asked).catch(() => true)
-        : !this.reconciler.doubts(repo, number, read) || (await this.isStillCalled(repo, asked));
-    if (!isOwn) read = await this.source.readIssue(repo, number, options);
-    if (read.kind === "issue" && (await this.withoutDoubles(repo, [read.issue], options)).length === 0) {
-      throw new SourceError("unavailable", `${repo.name}#${number} may be a claimed issue that was transferred.`);
-    }
-    this.doubted.get(repo)?.delete(number);
+    const read = await this.guard.issue(repo, number, options);
     await this.reconciler.observeRead(repo, number, read, ticket);
     return read;
-  }
-
-  /** Ends the claim on a transferred issue before its new self can be granted. It never rejects. */
-  private async withoutDoubles(repo: MirrorRepo, issues: Issue[], options?: ReadOptions): Promise<Issue[]> {
-    const kept = new Set(issues);
-    const suspects = formerSelves(this.mirror, this.reconciler.activeClaims(), repo, issues);
-    const reads = suspects.map(({ home, number, isHeld, newcomers }) =>
-      this.readIssue(home, number, options).catch((error: unknown) => {
-        for (const issue of isHeld && isPassing(error) ? newcomers : []) {
-          kept.delete(issue);
-          this.doubted.getOrInsert(repo, new Set()).add(issue.number);
-        }
-      }),
-    );
-    await Promise.all(reads);
-    return [...kept];
   }
 
   /** A child's close changes its parent's count, but no poll shows that. */
@@ -183,33 +155,6 @@ export class RepoReader {
       const above = parent !== undefined && state === "closed" ? resolve(this.mirror, repo, parent) : undefined;
       if (above?.repo?.issues.get(above.number)?.open_children) await this.readIssue(above.repo, above.number, options);
     }
-  }
-
-  /** What changed in this very repo. A reply that is not taken is asked for again by the next poll. */
-  private async ownChanges(repo: MirrorRepo, options?: ReadOptions): Promise<Changes> {
-    const asked = repo.name;
-    const before = this.source.checkpoint(repo);
-    const changes = await this.source.listChanges(repo, options);
-    if (!this.doubtsAny(repo, changes.issues)) return changes;
-    let isOwn = false;
-    try {
-      isOwn = await this.isStillCalled(repo, asked);
-    } finally {
-      if (!isOwn) this.source.restore(repo, before);
-    }
-    return isOwn ? changes : this.source.listChanges(repo, options);
-  }
-
-  private doubtsAny(repo: MirrorRepo, issues: Issue[]): boolean {
-    return issues.some((issue) => this.reconciler.doubts(repo, issue.number, { kind: "issue", issue }));
-  }
-
-  /** If not, the mirror has the new name from here on. */
-  private async isStillCalled(repo: MirrorRepo, asked: string): Promise<boolean> {
-    const name = await this.source.presentName(repo);
-    this.reconciler.observeName(repo, name);
-    if (repo.name !== name) throw new SourceError("not_found", `${asked} was renamed and is served no longer.`);
-    return name === asked;
   }
 
   private agrees(repo: MirrorRepo, number: number, listed: boolean): boolean {
