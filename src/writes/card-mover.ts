@@ -4,9 +4,10 @@ import type { Companion } from "../claims/claim-manager.ts";
 import { cardTrails, trailAfter } from "../lifecycle/cards.ts";
 import { unknownColumns } from "../lifecycle/status-map.ts";
 import type { Logger } from "../logger.ts";
-import { isFault, isPassing, SourceError } from "../sources/source-error.ts";
+import { isFault, isPassing } from "../sources/source-error.ts";
 import { issueKey } from "../types.ts";
 import { messageOf } from "../util/errors.ts";
+import { backoffMs, type Job, Lane, namedWaitMs } from "./lane.ts";
 import { amendTrail, type Move, type MoveParts, moveCard, settleMove } from "./move-card.ts";
 
 export interface CardMoverParts extends MoveParts {
@@ -14,23 +15,20 @@ export interface CardMoverParts extends MoveParts {
   logger: Logger;
 }
 
-interface Job extends Move {
-  replaced: AbortController;
-  firstTry: PromiseWithResolvers<void>;
-  failures: number;
-  fault?: string;
-}
+type Step = Pick<Move, "trail">;
 
-const RETRY_MS = { first: 1_000, longest: 60_000 };
+const LONGEST_RETRY_MS = 60_000;
 const NO_WRITE_ACCESS =
   "The token may read GITHUB_PROJECT but not move its cards. Give it the project scope and write access to the Project, or set PROJECT_STATUS_MAP=off.";
 
 /** The outbox's lane for cards. It runs beside the other writes, so that a Project in trouble holds none of them up. */
 export class CardMover {
   /** By issue key: its latest step, which replaces any earlier one. */
-  private readonly jobs = new Map<string, Job>();
-  private readonly due = new Set<Job>();
-  private isBusy = false;
+  private readonly lane = new Lane<Step>({
+    prepare: () => this.parts.syncer.findRepos(),
+    attempt: (job) => this.attempt(job),
+    afterFault: (job, error) => this.retry(job, error),
+  });
   /** Why the last move was given up. The next one that works clears it. */
   private refusal?: string;
 
@@ -59,26 +57,25 @@ export class CardMover {
   }
 
   stop(): void {
-    for (const job of this.jobs.values()) job.replaced.abort();
+    this.lane.stop();
   }
 
-  async allTried(): Promise<void> {
-    await Promise.all([...this.jobs.values()].map((job) => job.firstTry.promise));
+  allTried(): Promise<void> {
+    return this.lane.allTried();
   }
 
   get size(): number {
-    return this.jobs.size;
+    return this.lane.size;
   }
 
   problems(): string[] {
     const { project, map } = this.parts;
-    const stuck = [...this.jobs.values()].filter((job) => job.fault !== undefined);
     const columns = project.layout?.status?.options ?? [];
     const unknown = project.layout ? unknownColumns(map, columns) : [];
     const names = columns.map(({ name }) => name).join(", ") || "none";
     return [
       this.refusal ?? [],
-      stuck.slice(0, 1).map(({ fault }) => `Card moves waiting in the outbox: ${stuck.length}. ${fault}`),
+      this.lane.problems("Card moves"),
       unknown.length > 0
         ? `PROJECT_STATUS_MAP names ${unknown.join(", ")}, which the Project has no column for. It has ${names}.`
         : [],
@@ -106,53 +103,28 @@ export class CardMover {
 
   private track(key: string): void {
     const trail = this.parts.store.state.row(cardTrails, key);
-    const earlier = this.jobs.get(key);
-    if (trail?.is_owed && earlier?.trail.claim_id === trail.claim_id && earlier.trail.step === trail.step) {
-      earlier.trail = trail;
-      return;
-    }
-    earlier?.replaced.abort();
-    earlier?.firstTry.resolve();
-    this.jobs.delete(key);
-    if (!trail?.is_owed) return;
-    const replaced = new AbortController();
-    const job = { key, trail, replaced, signal: replaced.signal, firstTry: Promise.withResolvers<void>(), failures: 0 };
-    this.jobs.set(key, job);
-    void this.enqueue(job);
+    const earlier = this.lane.job(key)?.work;
+    const isSameStep =
+      trail?.is_owed && earlier?.trail.claim_id === trail.claim_id && earlier.trail.step === trail.step;
+    if (isSameStep) earlier.trail = trail;
+    else this.lane.set(key, trail?.is_owed ? { trail } : undefined);
   }
 
-  private async enqueue(job: Job): Promise<void> {
-    this.due.add(job);
-    if (this.isBusy) return;
-    this.isBusy = true;
-    await this.parts.syncer.findRepos();
-    for (const next of this.due) {
-      this.due.delete(next);
-      if (!next.signal.aborted) await this.attempt(next);
-    }
-    this.isBusy = false;
+  private async attempt({ key, signal, work }: Job<Step>): Promise<void> {
+    const move = { key, signal, trail: work.trail };
+    const hasMoved = await moveCard(this.parts, move).catch((error: unknown) => this.giveUpOn(key, error));
+    if (hasMoved) this.refusal = undefined;
+    await settleMove(this.parts, move);
   }
 
-  private async attempt(job: Job): Promise<void> {
+  private retry(job: Job<Step>, error: unknown): void {
     const { clock, logger } = this.parts;
-    try {
-      const hasMoved = await moveCard(this.parts, job).catch((error: unknown) => this.giveUpOn(job, error));
-      if (hasMoved) this.refusal = undefined;
-      await settleMove(this.parts, job);
-    } catch (error) {
-      if (job.signal.aborted) return;
-      job.fault = messageOf(error);
-      if (job.failures === 0) logger.warn({ card: job.key }, `A card's move failed and will be retried: ${job.fault}`);
-      const named = error instanceof SourceError && error.retryAt !== undefined ? error.retryAt - clock.now() : 0;
-      const backoff = Math.min(RETRY_MS.first * 2 ** job.failures++, RETRY_MS.longest);
-      clock.after(Math.max(named, backoff), () => void this.enqueue(job));
-    } finally {
-      job.firstTry.resolve();
-    }
+    if (job.failures === 1) logger.warn({ card: job.key }, `A card's move failed and will be retried: ${job.fault}`);
+    clock.after(Math.max(namedWaitMs(error, clock), backoffMs(job, LONGEST_RETRY_MS)), () => this.lane.enqueue(job));
   }
 
   /** A refusal that waiting will not mend costs one request for each step. Any other fault is thrown on. */
-  private giveUpOn({ key }: Job, error: unknown): false {
+  private giveUpOn(key: string, error: unknown): false {
     if (isPassing(error)) throw error;
     const cause = messageOf(error);
     this.refusal = isFault(error, "forbidden") ? NO_WRITE_ACCESS : `A card on the Project could not be moved. ${cause}`;
