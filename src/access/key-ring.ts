@@ -1,4 +1,4 @@
-import { createHash, randomBytes } from "node:crypto";
+import { randomBytes } from "node:crypto";
 import { Mutex } from "async-mutex";
 import * as z from "zod";
 import { Table } from "../claims/change.ts";
@@ -25,7 +25,7 @@ const MAX_KEYS = 1_000;
 
 /** A secret of ours is 256 random bits, so a quick hash is as good as a slow one. */
 export function digestOf(secret: string): string {
-  return createHash("sha256").update(secret).digest("hex");
+  return Bun.SHA256.hash(secret, "hex");
 }
 
 /** The named keys. A secret is shown once and never stored. */

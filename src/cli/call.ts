@@ -63,8 +63,6 @@ export async function callCommand(word: string, argv: string[], platform: Platfo
 
   const lacksRepo = "repo" in properties && (given.repo ?? given.claim_id) === undefined && !allRepos;
   const directoryRepo = lacksRepo ? remoteRepo(".") : undefined;
-  // Setting up this stream takes about as long as the host takes to answer, so the two overlap.
-  setImmediate(() => process.stdout);
   await using session = await openSession(settings, platform, doubts);
   const reply = await callWithDefaults(
     operation,

@@ -1,3 +1,4 @@
+import { fstatSync, writeSync } from "node:fs";
 import { systemClock } from "../util/clock.ts";
 import { unicodeEscape } from "../util/json.ts";
 import { printable } from "../util/printable.ts";
@@ -7,6 +8,10 @@ import { withRelativeTimes } from "./layout/values.ts";
 const STYLES = { bold: 1, dim: 2, red: 31, green: 32, yellow: 33 };
 const USUAL_WIDTH = 80;
 const LEAST_WIDTH = 20;
+const DESCRIPTORS = { stdout: 1, stderr: 2 };
+/** Any empty pipe has room for this much, so a reader that is slow cannot hold up a command that hosts. */
+const MOST_BYTES_AT_ONCE = 8_192;
+let hasWritten = false;
 
 export interface Terminal {
   width: number;
@@ -14,29 +19,53 @@ export interface Terminal {
   now: number;
 }
 
+type Stream = keyof typeof DESCRIPTORS;
+
+/** A pipe or a file is told apart without its stream, which would take a short command a twentieth of its time to set up. */
+function isTerminal(stream: Stream): boolean {
+  return fstatSync(DESCRIPTORS[stream]).isCharacterDevice() && process[stream].isTTY;
+}
+
 /** Undefined for a pipe or a file, whose reader may be a script: nothing is cut, wrapped or shortened for those. */
-export function terminalOf({ isTTY, columns }: NodeJS.WriteStream): Terminal | undefined {
-  if (!isTTY) return undefined;
+export function terminalOf(stream: Stream): Terminal | undefined {
+  if (!isTerminal(stream)) return undefined;
   const wanted = /^\d{1,4}$/.test(process.env.COLUMNS ?? "") ? Number(process.env.COLUMNS) : 0;
-  return { width: Math.max(LEAST_WIDTH, wanted || columns || USUAL_WIDTH), now: systemClock.now() };
+  return { width: Math.max(LEAST_WIDTH, wanted || process[stream].columns || USUAL_WIDTH), now: systemClock.now() };
 }
 
 /** Says something on stderr. A terminal gets it wrapped, and with relative times. */
 export function note(text: string): void {
-  const terminal = terminalOf(process.stderr);
+  const terminal = terminalOf("stderr");
   console.error(terminal ? fitLines(withRelativeTimes(text, terminal.now), terminal.width) : text);
 }
 
 /** Prose, wrapped to the terminal. What must stay as it is, such as JSON or a patch, goes through `write`. */
 export function print(text: string): Promise<void> {
-  return write(`${fitLines(text, terminalOf(process.stdout)?.width)}\n`);
+  return write(`${fitLines(text, terminalOf("stdout")?.width)}\n`);
 }
 
 /** Resolves once the text is out, since the process exits as soon as a command returns. */
-export function write(text: string): Promise<void> {
+export async function write(text: string): Promise<void> {
+  const bytes = Buffer.from(text);
+  const rest = bytes.subarray(writeAtOnce(bytes));
+  if (rest.length === 0) return;
   // A reader that has gone, such as `head`, wants no more.
   if (process.stdout.listenerCount("error") === 0) process.stdout.on("error", () => process.exit(0));
-  return new Promise((resolve) => process.stdout.write(text, () => resolve()));
+  await new Promise((resolve) => process.stdout.write(rest, resolve));
+}
+
+/** Most commands write one short text, which needs no stream. Returns how many bytes went out. */
+function writeAtOnce(bytes: Buffer): number {
+  const isFirst = !hasWritten;
+  hasWritten = true;
+  try {
+    return isFirst && bytes.length <= MOST_BYTES_AT_ONCE && !isTerminal("stdout")
+      ? writeSync(DESCRIPTORS.stdout, bytes)
+      : 0;
+  } catch {
+    // The stream waits for room, or meets the fault again.
+    return 0;
+  }
 }
 
 /** JSON leaves some characters as they are that a terminal would obey. */
@@ -46,7 +75,7 @@ export function printJson(value: unknown, indent = 0): Promise<void> {
 }
 
 export function styled(style: keyof typeof STYLES, text: string): string {
-  const isWanted = process.stdout.isTTY && !process.env.NO_COLOR && process.env.TERM !== "dumb";
+  const isWanted = isTerminal("stdout") && !process.env.NO_COLOR && process.env.TERM !== "dumb";
   return isWanted ? `\x1b[${STYLES[style]}m${text}\x1b[0m` : text;
 }
 
@@ -80,6 +109,6 @@ export class Progress {
 
   /** A line that reached the edge could not be written over. */
   private room(): number {
-    return (terminalOf(process.stderr)?.width ?? 1) - 1;
+    return (terminalOf("stderr")?.width ?? 1) - 1;
   }
 }

@@ -2,6 +2,7 @@ import type { Settings } from "../../config.ts";
 import { join } from "../daemon/attach/join.ts";
 import type { Member } from "../daemon/attach/member.ts";
 import type { Platform } from "../daemon/platform.ts";
+import type { Doubts } from "../daemon/settings.ts";
 import { secretsOf } from "../daemon/settings.ts";
 import { createLogger } from "../logger.ts";
 import { repeat, systemClock } from "../util/clock.ts";
@@ -20,7 +21,7 @@ export interface Session extends AsyncDisposable {
   call(name: string, args: object): Promise<Reply>;
 }
 
-export async function openSession(settings: Settings, platform: Platform, doubts?: string[]): Promise<Session> {
+export async function openSession(settings: Settings, platform: Platform, doubts?: Doubts): Promise<Session> {
   const logger = createLogger({
     level: settings.LOG_LEVEL,
     descriptor: undefined,

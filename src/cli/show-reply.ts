@@ -11,11 +11,11 @@ import { didYouMean } from "./suggest.ts";
 export async function showReply(reply: Reply, operation: Outline, given: Arguments): Promise<void> {
   const { reason, message, field, ...details } = reply;
   const reworded = (text: unknown): string => printable(inCommandWords(`${text}`, operation, Object.values(given)));
-  if (reply.ok) await write(`${render(reply, terminalOf(process.stdout)) || "Done."}\n`);
+  if (reply.ok) await write(`${render(reply, terminalOf("stdout")) || "Done."}\n`);
   else {
     const said = reworded(message);
     note(`${printable(`${reason}`)}: ${typeof field === "string" ? aboutField(said, field, operation, given) : said}`);
-    const more = render(details, terminalOf(process.stderr));
+    const more = render(details, terminalOf("stderr"));
     if (more !== "") console.error(process.stderr.isTTY ? `\n${more}` : more);
     if (field === "agent_id") note("ISSUECOMMAND_AGENT_ID can stand for --agent.");
   }

@@ -26,7 +26,7 @@ const eventSchema = z.object({
 
 /** A line stays on the screen while time goes on, so a terminal gets the time of day and not an age. */
 function lineOf(timestamp: string, name: string, what: string[]): string {
-  const terminal = terminalOf(process.stdout);
+  const terminal = terminalOf("stdout");
   if (!terminal) return printable([timestamp, name.padEnd(15), ...what].join("  "));
   const time = new Date(timestamp).toTimeString().slice(0, 8);
   const lead = `${time}  ${printable(name.replace(/^claim\./, "")).padEnd(8)}  `;

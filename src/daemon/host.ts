@@ -17,10 +17,11 @@ import { type HostingOptions, openHosting } from "./hosting.ts";
 import type { Platform } from "./platform.ts";
 import { PortTaken } from "./port-taken.ts";
 import { openPublicPort, refuseOpenDoor } from "./public-port.ts";
+import type { Doubts } from "./settings.ts";
 
 export interface HostOptions extends Platform {
   settings: Settings;
-  doubts?: string[];
+  doubts?: Doubts;
   stateFile: string;
   logger: Logger;
   kind: Kind;

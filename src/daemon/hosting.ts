@@ -17,6 +17,7 @@ import { bindToSource } from "./binding/bind.ts";
 import { placeOf } from "./binding/register.ts";
 import { createEngine } from "./engine.ts";
 import { openSource } from "./open-source.ts";
+import type { Doubts } from "./settings.ts";
 
 /** How long a command that hosts stays for the writes that it owes, since nobody may host after it. */
 const LAST_WRITES_MS = 3_000;
@@ -30,8 +31,7 @@ export interface Storage {
 
 export interface HostingOptions {
   settings: Settings;
-  /** What was typed for the settings and has not the effect meant. */
-  doubts?: string[];
+  doubts?: Doubts;
   logger: Logger;
   clock: Clock;
   kind: Kind;
@@ -55,7 +55,7 @@ export interface Hosting {
 }
 
 export async function openHosting(
-  { settings, doubts = [], logger, clock, kind, holds = () => true, peerKey, own }: HostingOptions,
+  { settings, doubts, logger, clock, kind, holds = () => true, peerKey, own }: HostingOptions,
   openStorage: (source: IssueSource) => Promise<Storage>,
 ): Promise<Hosting> {
   const workflows = await loadWorkflows(settings);
@@ -67,7 +67,7 @@ export async function openHosting(
     throw error;
   });
   const { services, ...engine } = createEngine({ ...storage, store, settings, source, workflows, clock, logger });
-  services.doubts = doubts;
+  services.doubts = doubts?.() ?? [];
   services.endsWithCommand = kind === "command";
   const leaving = new AbortController();
   let stopNotifying: (() => void) | undefined;

@@ -87,7 +87,7 @@ export class LaunchedCopy {
     this.settings = settings;
     this.offer(settings.TOOLSETS);
     const logger = this.loggerFor(settings);
-    for (const doubt of doubts) logger.warn(doubt);
+    for (const doubt of doubts()) logger.warn(doubt);
     const { platform, connection, recollection } = this;
     this.joining = join({ ...platform, settings, doubts, logger, kind: "client", connection, recollection });
     const joined = await this.joining;

@@ -17,7 +17,7 @@ export async function runDaemon(options: { stdio: boolean; envFile?: string }, p
     file: settings.LOG_FILE,
     secrets: secretsOf(settings),
   });
-  for (const doubt of doubts) logger.warn(doubt);
+  for (const doubt of doubts()) logger.warn(doubt);
   const { member, caller } = await join({ ...platform, settings, doubts, logger, kind: "daemon" });
   const serve = async (): Promise<void> => {
     await member.seated();

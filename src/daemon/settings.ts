@@ -27,6 +27,9 @@ export interface SettingsOrigin {
   env?: Values;
 }
 
+/** Names what was typed and has not the effect meant. It looks at the whole environment, so only those who tell of it ask. */
+export type Doubts = () => string[];
+
 type Values = Record<string, string | undefined>;
 
 /** The environment, or one env file. */
@@ -77,12 +80,12 @@ export function loadSettings(origin: SettingsOrigin): Settings {
   return readSettings(origin).settings;
 }
 
-/** The real environment, then each env file in order of strength. `doubts` names what was typed and has not the effect meant. */
-export function readSettings(origin: SettingsOrigin): { settings: Settings; doubts: string[] } {
+/** The real environment, then each env file in order of strength. */
+export function readSettings(origin: SettingsOrigin): { settings: Settings; doubts: Doubts } {
   const files = envFilesOf(origin).map((file) => ({ file: resolve(file), ...readEnvFile(file) }));
   const layers: Layer[] = [{ values: settingValues(origin.env ?? process.env, ".") }, ...files];
   const values: Values = Object.assign({}, ...layers.map((layer) => layer.values).reverse());
-  const doubts = [...new Set([...doubtsOfEnvironment(values), ...files.flatMap((file) => file.doubts)])];
+  const doubts: Doubts = () => [...new Set([...doubtsOfEnvironment(values), ...files.flatMap((file) => file.doubts)])];
   const tokenOrigin = originOf("GITHUB_TOKEN", layers) ?? originOf("GH_TOKEN", layers);
   return { settings: { ...parseSettings(values, doubts), ...(tokenOrigin && { tokenOrigin }) }, doubts };
 }
@@ -94,11 +97,11 @@ function originOf(name: string, layers: Layer[]): TokenOrigin | undefined {
 }
 
 /** Throws one error that names every bad setting. */
-export function parseSettings(values: Values, doubts: string[] = []): Settings {
+export function parseSettings(values: Values, doubts: Doubts = () => []): Settings {
   const given = Object.entries(settingsSchema.shape).filter(([name]) => values[name] !== undefined);
   const parsed = z.object(Object.fromEntries(given)).safeParse(values, PARSED_ONCE);
   if (parsed.success) return { ...DEFAULT_SETTINGS, ...parsed.data };
-  throw new BadSettings([...new Set(parsed.error.issues.map((issue) => String(issue.path[0])))], values, doubts);
+  throw new BadSettings([...new Set(parsed.error.issues.map((issue) => String(issue.path[0])))], values, doubts());
 }
 
 export function secretsOf(settings: Settings): string[] {

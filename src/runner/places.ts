@@ -1,4 +1,3 @@
-import { createHash } from "node:crypto";
 import { mkdirSync, realpathSync } from "node:fs";
 import { basename, join } from "node:path";
 import { messageOf, UserError } from "../util/errors.ts";
@@ -17,7 +16,7 @@ export function runFolderPath(root: string): string {
   const name = basename(real)
     .replace(/[^\w-]+/g, "-")
     .slice(0, LONGEST_NAME);
-  return join(runsFolder(), `${name}-${createHash("sha256").update(real).digest("hex").slice(0, 10)}`);
+  return join(runsFolder(), `${name}-${Bun.SHA256.hash(real, "hex").slice(0, 10)}`);
 }
 
 export function logFileIn(folder: string, number: number): string {

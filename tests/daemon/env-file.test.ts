@@ -97,7 +97,7 @@ test.each([
 ])("a value that would match no label is named", (content, doubt) => {
   const envFile = join(sandbox().home, "my.env");
   writeFileSync(envFile, content);
-  expect(readSettings({ envFile, isDaemon: false }).doubts.join()).toMatch(doubt);
+  expect(readSettings({ envFile, isDaemon: false }).doubts().join()).toMatch(doubt);
 });
 
 test.each([

@@ -1,4 +1,3 @@
-import { randomUUID } from "node:crypto";
 import type { Caller } from "../../access/caller.ts";
 import { bodyOf, type Story } from "./script.ts";
 import { call, file, SIMULATOR, type Stage, take } from "./stage.ts";
@@ -75,7 +74,7 @@ const abandoned: Scene = {
   ),
   async play(stage, number) {
     const { connections, silence } = stage.services;
-    const connection = randomUUID();
+    const connection = crypto.randomUUID();
     const client: Caller = { ...SIMULATOR, transport: "stdio", link: "local", connection };
     const disconnect = connections.open(connection, "local");
     const grant = await take(stage, "simulated-crashed", number, client);

@@ -46,7 +46,7 @@ export async function doctorCommand(args: string[], platform: Platform): Promise
 
 function lineOf({ check, ok, detail, fix }: Finding): string {
   const said = inCommandWords(fix ? `${detail}\nFix: ${fix}` : detail);
-  const terminal = terminalOf(process.stdout);
+  const terminal = terminalOf("stdout");
   const text = printableLines(terminal ? withRelativeTimes(said, terminal.now) : said).replaceAll(
     "\n",
     `\n${" ".repeat(23)}`,
@@ -58,7 +58,8 @@ async function* examine(envFile: string | undefined, platform: Platform): AsyncG
   let settings: Settings;
   let doubts: string[];
   try {
-    ({ settings, doubts } = readSettings({ envFile, isDaemon: false }));
+    const read = readSettings({ envFile, isDaemon: false });
+    [settings, doubts] = [read.settings, read.doubts()];
   } catch (error) {
     return yield problem("settings", messageOf(error), "Correct that in the environment or the env file.");
   }

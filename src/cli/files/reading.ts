@@ -25,7 +25,7 @@ export const viewAction = defineAction(
     const warnings = doubtsAbout([local]);
     return {
       json: { issue, warnings },
-      text: render(issue, terminalOf(process.stdout)),
+      text: render(issue, terminalOf("stdout")),
       isLaidOut: true,
       notes: warnings,
     };
@@ -89,7 +89,7 @@ export const listAction = defineAction(
         path: url,
       }));
     const columns = ["id", "state", "priority", "labels", "title"];
-    const text = rows.length > 0 ? list("issues", rows, columns, terminalOf(process.stdout)) : "No issues.";
+    const text = rows.length > 0 ? list("issues", rows, columns, terminalOf("stdout")) : "No issues.";
     const warnings = [...query.doubts, ...doubtsAbout(issues.values())];
     const json = { issues: rows, total: found.length, problems, warnings };
     return { json, text, isLaidOut: true, notes: [...problems, ...warnings] };

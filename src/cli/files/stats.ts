@@ -53,7 +53,7 @@ export const statsAction = defineAction(
       tallies: tally(candidates, group, namesOf),
     }));
 
-    const terminal = terminalOf(process.stdout);
+    const terminal = terminalOf("stdout");
     const tables = groups
       .filter(({ tallies }) => tallies.length > 0)
       .map(({ group, tallies }) => {

@@ -28,7 +28,7 @@ export async function runCommand(args: string[], platform: Platform): Promise<nu
   const shown = new RunWatcher(output, platform.clock, options.slots, isLive);
   const plan: string[] = [];
   const watcher = options.dryRun ? planWatcher(plan) : shown;
-  for (const doubt of doubts) watcher.notice(`warning: ${doubt}`);
+  for (const doubt of doubts()) watcher.notice(`warning: ${doubt}`);
 
   const stop = new AbortController();
   void stopSignal().then(() => {

@@ -44,7 +44,7 @@ export async function findSource(client: ClientName, { env, envFile }: EntrySett
   try {
     const { settings, doubts } = readSettings({ envFile, isDaemon: false, env: passed });
     const source = await sourceOf(settings, passed);
-    const warnings = [...doubts, ...withheld(client, settings, passed)];
+    const warnings = [...doubts(), ...withheld(client, settings, passed)];
     return { found: source !== undefined, detail: "there is no token, App or issues folder.", ...source, warnings };
   } catch (error) {
     if (!(error instanceof UserError)) throw error;

@@ -1,4 +1,3 @@
-import { createHash } from "node:crypto";
 import { existsSync, realpathSync } from "node:fs";
 import { rename, rm, rmdir } from "node:fs/promises";
 import { dirname, join } from "node:path";
@@ -13,7 +12,7 @@ import { readUserFile, type WriteResult, writeUserFile } from "./user-file.ts";
 export const OUR_VERSIONS: string[] = ["10f0b4ad3280bb1b", "295f30b17d368646", "dedbe2403421dafa", "9acdd2c58ad4ec4d"];
 
 export function fingerprint(text: string): string {
-  return createHash("sha256").update(text.replaceAll("\r\n", "\n").trim()).digest("hex").slice(0, 16);
+  return Bun.SHA256.hash(text.replaceAll("\r\n", "\n").trim(), "hex").slice(0, 16);
 }
 
 function isEdited(text = ""): boolean {

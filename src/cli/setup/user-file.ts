@@ -1,4 +1,3 @@
-import { randomUUID } from "node:crypto";
 import { constants, lstatSync, readFileSync, readlinkSync, realpathSync, statSync } from "node:fs";
 import { mkdir, open, rename, rm } from "node:fs/promises";
 import { dirname, resolve } from "node:path";
@@ -32,7 +31,7 @@ export async function writeUserFile(path: string, text: string, newFileMode: num
   // A rename would replace a read-only file without complaint.
   if (old && !(old.mode & constants.S_IWUSR)) throw new Error("it is read-only");
   await mkdir(dirname(target), { recursive: true });
-  const temporary = `${target}.${randomUUID()}.tmp`;
+  const temporary = `${target}.${crypto.randomUUID()}.tmp`;
   try {
     {
       await using file = await open(temporary, "wx", old ? 0o600 : newFileMode);

@@ -60,8 +60,8 @@ function projectOf(issuesDir: string): string {
 
 /** The names of the settings in which the host differs. Values stay out of it, since some are secret. */
 export function differences(own: Settings, host: Settings): (keyof Settings)[] {
-  const names = settingsSchema.keyof().options;
-  return names.filter((name) => !PERSONAL.has(name) && !Bun.deepEquals(own[name] ?? "", host[name] ?? ""));
+  const names = Object.keys(settingsSchema.shape).filter((name): name is keyof Settings => !PERSONAL.has(name));
+  return names.filter((name) => !Bun.deepEquals(own[name] ?? "", host[name] ?? ""));
 }
 
 /**

@@ -6,6 +6,7 @@ import { messageOf, UserError } from "../../util/errors.ts";
 import { withGitHubToken } from "../open-source.ts";
 import type { Platform } from "../platform.ts";
 import { PortTaken } from "../port-taken.ts";
+import type { Doubts } from "../settings.ts";
 import { locateStateFile, rememberStateFile } from "../state-location.ts";
 import { attachTo } from "./attached-seat.ts";
 import { type HostRecord, type Kind, readHostFile } from "./host-file.ts";
@@ -21,7 +22,7 @@ import type { Seat } from "./seat.ts";
 
 export interface LocalOptions extends Platform {
   settings: Settings;
-  doubts?: string[];
+  doubts?: Doubts;
   kind: Kind;
   connection: string;
   logger: Logger;

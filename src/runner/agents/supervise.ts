@@ -1,4 +1,3 @@
-import { randomUUID } from "node:crypto";
 import type { Subprocess } from "bun";
 import { type Clock, systemClock, within } from "../../util/clock.ts";
 import { messageOf } from "../../util/errors.ts";
@@ -73,7 +72,7 @@ export async function supervise(job: Job, launch: Launch, clock: Clock): Promise
 }
 
 async function watch(job: Job, launch: Launch, clock: Clock, pipes: Pipe[]): Promise<Exit> {
-  const mark = randomUUID();
+  const mark = crypto.randomUUID();
   const child = start(job, launch, mark, pipes);
   for (const pipe of pipes) pipe.handOver();
   // It may have ended already, and then the runner's own birth is the nearest bound.

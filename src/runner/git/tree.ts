@@ -1,4 +1,3 @@
-import { randomUUID } from "node:crypto";
 import { copyFileSync, existsSync, rmSync, statSync, utimesSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { UserError } from "../../util/errors.ts";
@@ -74,7 +73,7 @@ export class Tree {
   /** The id of the tree that a commit of everything would have. The real index is left as it is. */
   async fingerprint(): Promise<string> {
     const index = this.gitFile("index");
-    const copy = this.gitFile(`index-${randomUUID()}`);
+    const copy = this.gitFile(`index-${crypto.randomUUID()}`);
     const env = { ...this.git.env, GIT_INDEX_FILE: copy };
     try {
       const original = statSync(index, { throwIfNoEntry: false });

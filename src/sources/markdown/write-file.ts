@@ -1,4 +1,3 @@
-import { randomUUID } from "node:crypto";
 import { statSync } from "node:fs";
 import { mkdir, open, rename, rm } from "node:fs/promises";
 import { dirname, join } from "node:path";
@@ -19,7 +18,7 @@ export async function writeWhole(path: string, content: string | Uint8Array): Pr
 
 /** A hidden name, so that no reader takes it for an issue. */
 export function temporaryIn(folder: string): string {
-  return join(folder, `.${randomUUID()}.tmp`);
+  return join(folder, `.${crypto.randomUUID()}.tmp`);
 }
 
 export async function writeFlushed(
