@@ -1,5 +1,3 @@
-import { readFileSync } from "node:fs";
-import type { TLSOptions } from "bun";
 import type { Settings } from "../../config.ts";
 import type { Address } from "../http/listener.ts";
 import { SERVER_NAME } from "../http/respond.ts";
@@ -7,6 +5,7 @@ import { sleep, systemClock } from "../util/clock.ts";
 import { codeOf, messageOf, UserError } from "../util/errors.ts";
 import { isLoopback } from "../util/loopback.ts";
 import { PortTaken } from "./port-taken.ts";
+import { readTls, tlsMistake } from "./tls-files.ts";
 
 const PROBE_MS = 400;
 /** A host that was killed gives up its lock a moment before its port. */
@@ -32,6 +31,8 @@ export async function openPublicPort<Opened>(settings: Settings, open: (address:
       return open(address);
     } catch (error) {
       if (codeOf(error) !== "EADDRINUSE") {
+        const mistake = address.tls && tlsMistake(address.tls, error);
+        if (mistake) throw new UserError(`Cannot serve HTTPS: ${mistake}.`);
         const suspects = address.tls ? "HTTP_HOST, TLS_CERT_FILE and TLS_KEY_FILE" : "HTTP_HOST and HTTP_PORT";
         throw new UserError(
           `Cannot listen on ${address.hostname}:${address.port}: ${messageOf(error)}. Check ${suspects}.`,
@@ -47,19 +48,6 @@ export async function openPublicPort<Opened>(settings: Settings, open: (address:
 export function hostInUrl(host: string, own: string): string {
   if (["0.0.0.0", "::"].includes(host)) return own;
   return host.includes(":") ? `[${host}]` : host;
-}
-
-function readTls({ TLS_CERT_FILE, TLS_KEY_FILE }: Settings): TLSOptions | undefined {
-  if (TLS_CERT_FILE === undefined && TLS_KEY_FILE === undefined) return undefined;
-  const read = (name: string, path: string | undefined): Buffer => {
-    if (path === undefined) throw new UserError(`HTTPS needs both TLS_CERT_FILE and TLS_KEY_FILE. Set ${name} too.`);
-    try {
-      return readFileSync(path);
-    } catch (error) {
-      throw new UserError(`${name}: cannot read ${path}: ${messageOf(error)}.`);
-    }
-  };
-  return { cert: read("TLS_CERT_FILE", TLS_CERT_FILE), key: read("TLS_KEY_FILE", TLS_KEY_FILE) };
 }
 
 /** Nothing secret is sent and nothing is trusted, so any certificate will do. */

@@ -2,6 +2,7 @@ import type { Invoke } from "../../operations/catalogue/operation.ts";
 import { refuseDeep } from "../../operations/input/depth.ts";
 import { sleep, systemClock, within } from "../../util/clock.ts";
 import { messageOf } from "../../util/errors.ts";
+import { explainFetchFault } from "../../util/fetch-fault.ts";
 import type { Refusal } from "../../util/refusal.ts";
 import { refuse } from "../../util/refusal.ts";
 import { Signal } from "../../util/signal.ts";
@@ -68,7 +69,7 @@ export class Member {
         const answer = seat.lost.aborted ? undefined : await this.unlessLost(attempt(seat, deadline !== undefined));
         if (answer) return answer;
       } catch (error) {
-        fault = messageOf(error);
+        fault = explainFetchFault(messageOf(error));
       }
       deadline ??= performance.now() + patienceMs;
       await sleep(systemClock, RETRY_MS);

@@ -1,13 +1,12 @@
 import type { Octokit } from "octokit";
 import * as z from "zod";
 import { messageOf } from "../../../util/errors.ts";
+import { certificateRemedy } from "../../../util/fetch-fault.ts";
 import { fetchNear } from "../../../util/loopback.ts";
 import { SourceError } from "../../source-error.ts";
 import { bodyOf, jsonOf } from "./reply-body.ts";
 
 const MAX_MESSAGE_CHARS = 300;
-const UNTRUSTED =
-  "If a private authority or a proxy signs its certificate, set NODE_EXTRA_CA_CERTS to that authority's PEM file, in the real environment and not in an env file.";
 
 export interface Outgoing {
   method: "GET" | "POST" | "PATCH" | "PUT" | "DELETE";
@@ -91,8 +90,8 @@ export function createExchange(): (request: Outgoing, token: string, signal: Abo
       }
       // Octokit's error is dropped, not kept as a cause: it holds the request.
       const reason = quotable(messageOf(error), token);
-      const remedy = /certificate|CERT_/.test(reason) ? ` ${UNTRUSTED}` : "";
-      throw new SourceError("unavailable", `GitHub gave no usable reply (${reason}).${remedy}`);
+      const remedy = certificateRemedy(reason);
+      throw new SourceError("unavailable", `GitHub gave no usable reply (${reason}).${remedy ? ` ${remedy}.` : ""}`);
     }
   };
 }
