@@ -160,6 +160,19 @@ test.each([
   ["127.0.0.1:1,127.0.0.1:2/x", "host takes one server"],
   ["/x?host=127.0.0.1,127.0.0.1&port=1", "host takes one server"],
   ["me:hunter2/secret@127.0.0.1:1/x", "it is not a URL"],
+  ["me:p@ss/word@127.0.0.1:1/x", "it is not a URL"],
+  ["me:p@ss#word@127.0.0.1:1/x", "it is not a URL"],
+  ["me:p@ss?word@127.0.0.1:1/x", "it is not a URL"],
+  ["me:12/word@127.0.0.1/x", "it is not a URL"],
+  ["me:/word@127.0.0.1:1", "it is not a URL"],
 ])("postgres://%s is refused before any connection", (rest, cause) => {
   expect(() => new Database(`postgres://${rest}`)).toThrow(cause);
+});
+
+test.each([
+  ["me:p@ss@127.0.0.1:1/x", "x"],
+  ["127.0.0.1:1/team@x", "team@x"],
+  ["127.0.0.1:1/x?user=me@server&password=p@ss/word", "x"],
+])("the @ in postgres://%s is where one may be", (rest, name) => {
+  expect(new Database(`postgres://${rest}`).location).toBe(`postgres://127.0.0.1:1/${name}`);
 });

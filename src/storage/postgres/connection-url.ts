@@ -18,6 +18,12 @@ const UNSUPPORTED = new RegExp(
     "(ssl_)?m(in|ax)_protocol_version|krbsrvname|gss(lib|delegation)|oauth_.*|scram_.*_key)$",
 );
 
+/**
+ * An @ that is in no database's name and no parameter's value. A password with a bare / ? or # leaves one, and its first
+ * part would then be taken for the host: looked up, and shown in the log.
+ */
+const STRAY_AT = /^\/[^?#]*@[^?#]*[/:]|[?&][^=&]*@|#.*@/s;
+
 const oneOf = <const Values extends readonly [string, ...string[]]>(values: Values) =>
   z.enum(values, `takes ${values.join(", ")}`).optional();
 const whole = (least: number, most: number) => {
@@ -89,7 +95,7 @@ function parseUrl(text: string): URL {
   const url = URL.parse(`${start}${host || encodeURIComponent(standIn)}${port}${exact}`);
   if (`${host}${url?.searchParams.getAll("host").join() ?? ""}`.includes(","))
     throw refusal("host takes one server. Give the name that follows your primary");
-  if (!url) throw refusal("it is not a URL. Write any / ? # or @ in its password with %");
+  if (!url || STRAY_AT.test(rest)) throw refusal("it is not a URL. Write any / ? # or @ in its password with %");
   return url;
 }
 
