@@ -76,7 +76,8 @@ export async function startHost(options: HostOptions): Promise<Host> {
     if (leaving.aborted) return host.http.stop();
     services.problems.delete("port");
     services.address.url = host.http.url;
-    const reach = isLoopback(settings.HTTP_HOST) ? " To admit remote agents, set HTTP_HOST=0.0.0.0 and API_KEY." : "";
+    const toSet = gate.needsKey ? "HTTP_HOST=0.0.0.0" : "HTTP_HOST=0.0.0.0 and API_KEY";
+    const reach = isLoopback(settings.HTTP_HOST) ? ` To admit remote agents, set ${toSet}.` : "";
     logger.info(
       { url: host.http.url, state_file: stateFile, source: source.identity },
       `Listening on ${host.http.url}.${reach}`,

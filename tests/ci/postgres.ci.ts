@@ -200,6 +200,22 @@ test("while the database is away changes are refused and /healthz fails, and all
   expect((await members[1].api.get("/api/claims")).total).toBe(1);
 });
 
+test("a daemon that cannot reach the host fails /healthz and says why, until it can", async () => {
+  const { postgres, box, start } = await cluster(0, 1);
+  const [host, other] = [memberBox(box, postgres.url), memberBox(box, postgres.url)];
+  const link = await cuttableLink(Number(host.env.HTTP_PORT));
+  host.env.ADVERTISE_URL = `http://127.0.0.1:${link.port}`;
+  link.loses = "all";
+  await start(host);
+  await until(async () => (await host.api.get("/healthz")).ok);
+  await start(other);
+  await until(() => other.running.stdout.includes("Cannot reach the host"));
+  expect((await other.api.get("/healthz")).http).toBe(503);
+  link.mend();
+  await until(async () => (await other.api.get("/healthz")).ok);
+  expect((await other.api.next("a")).ok).toBe(true);
+});
+
 test("with no daemon a command hosts, a daemon takes over from a copy, and a wrong database is named", async () => {
   const { url } = await startPostgres();
   const box = sandbox(await githubWith(2));

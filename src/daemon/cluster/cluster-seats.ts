@@ -29,6 +29,8 @@ const POLL_MS = 100;
 /** How long others leave a vacant lease to the daemons. */
 const DAEMONS_FIRST_MS = 500;
 const AWAY_POLLS = 3;
+/** A host that has died loses its lease sooner, so a failover takes no daemon out of a load balancer. */
+const CUT_OFF_LEASES = 2;
 
 /** Host or attach across machines, where a lease in PostgreSQL decides. */
 export class ClusterSeats {
@@ -133,7 +135,13 @@ export class ClusterSeats {
     const remote = remoteSeat(link, kind === "command" ? undefined : connection);
     const lost = new AbortController();
     let failedPolls = 0;
+    let isCutOff = false;
     const stop = repeat(systemClock, POLL_MS, async () => {
+      const outage = remote.outage();
+      const isLong = outage && performance.now() - outage.since > CUT_OFF_LEASES * this.settings.LEASE_SECONDS * 1000;
+      if (isLong && !isCutOff)
+        logger.error({ host: holder.url }, `Cannot reach the host: ${outage.cause}. Check its ADVERTISE_URL.`);
+      isCutOff = isLong === true;
       const view = await this.lease.read().catch(() => undefined);
       failedPolls = view ? 0 : failedPolls + 1;
       if (view ? view.epoch !== epoch || !view.is_held : failedPolls >= AWAY_POLLS) lost.abort();
@@ -143,7 +151,7 @@ export class ClusterSeats {
       ...remote,
       lost: lost.signal,
       serve: (request, server) => relay(request, server, { ...link, epoch }, lost.signal),
-      isWell: () => failedPolls === 0,
+      isWell: () => failedPolls === 0 && !isCutOff,
       async leave() {
         stop();
         lost.abort();
