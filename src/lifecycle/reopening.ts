@@ -1,5 +1,6 @@
 import type { Claim } from "../claims/claim.ts";
 import type { Pull } from "../claims/pull.ts";
+import { isWhole } from "./progress.ts";
 
 /** An issue's close or reopening, by the source's clock. */
 export interface StateChange {
@@ -22,8 +23,7 @@ function finishedAt(merged: Pull[]): string | undefined {
   const timesOf = (pulls: Pull[]): string[] => pulls.flatMap(({ ended_at }) => ended_at ?? []).sort();
   const preferring = (pulls: Pull[], isBetter: (pull: Pull) => boolean): Pull[] =>
     pulls.some(isBetter) ? pulls.filter(isBetter) : pulls;
-  const whole = merged.filter(({ says }) => says === undefined || says === "closes");
-  const landed = preferring(whole, ({ into_default_branch }) => into_default_branch === true);
+  const landed = preferring(merged.filter(isWhole), ({ into_default_branch }) => into_default_branch === true);
   return timesOf(preferring(landed, ({ says }) => says === "closes")).at(-1) ?? timesOf(merged)[0];
 }
 

@@ -90,6 +90,27 @@ test.each([
   expect(afterLeftPulls(before, now, { changes: REOPENED })?.kind).toBe(end === "closed" ? "finished" : undefined);
 });
 
+const ASIDE = { into_default_branch: false };
+
+test.each([
+  // What was merged first; what was merged next; how the claim goes on.
+  [{ says: "part" }, { says: "others" }, "in_progress"],
+  [{ says: "others" }, { says: "part" }, "in_progress"],
+  [{}, { says: "others" }, "pr_merged closed"],
+  [{ says: "part" }, { says: "closes", ...ASIDE }, "pr_merged"],
+  [{ says: "part" }, ASIDE, "pr_merged"],
+  [{ says: "others" }, { says: "closes", ...ASIDE }, "pr_merged"],
+  // A stack that is merged from the top down, and a backport.
+  [{ says: "closes", ...ASIDE }, { says: "part" }, "pr_merged closed"],
+  [ASIDE, { says: "others" }, "pr_merged closed"],
+  [{ says: "closes" }, ASIDE, "pr_merged closed"],
+])("a lesser merge finishes only the work that it carries: %j and then %j give %s", (early, late, steps) => {
+  const now = [pull(2, merged(early)), pull(3, merged({ ended_at: at(50), ...late }))];
+  const before = [pull(2), pull(3)];
+  expect(statusesOf(afterPulls(claim("pr_submitted", before), now, []))).toBe(steps);
+  expect(afterLeftPulls(before, now, { changes: [] })?.kind === "finished").toBe(steps.endsWith("closed"));
+});
+
 const RULES = { timeoutMs: 100, staleReleaseMs: 50, abandonedReleaseMs: 10 };
 const GONE = { holder_gone: true };
 const ADOPTED = pull(2, { stance: "mentioned", says: "closes" });
