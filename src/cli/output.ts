@@ -1,5 +1,6 @@
 import { fstatSync, writeSync } from "node:fs";
 import { systemClock } from "../util/clock.ts";
+import { codeOf, messageOf } from "../util/errors.ts";
 import { unicodeEscape } from "../util/json.ts";
 import { printable } from "../util/printable.ts";
 import { cut, fitLines, padded, widthOf } from "./layout/fit-text.ts";
@@ -11,6 +12,7 @@ const LEAST_WIDTH = 20;
 const DESCRIPTORS = { stdout: 1, stderr: 2 };
 /** Any empty pipe has room for this much, so a reader that is slow cannot hold up a command that hosts. */
 const MOST_BYTES_AT_ONCE = 8_192;
+const READER_GONE = new Set<string | undefined>(["EPIPE", "ECONNRESET", "ENOTCONN", "EOF"]);
 let hasWritten = false;
 
 export interface Terminal {
@@ -49,9 +51,17 @@ export async function write(text: string): Promise<void> {
   const bytes = Buffer.from(text);
   const rest = bytes.subarray(writeAtOnce(bytes));
   if (rest.length === 0) return;
-  // A reader that has gone, such as `head`, wants no more.
-  if (process.stdout.listenerCount("error") === 0) process.stdout.on("error", () => process.exit(0));
-  await new Promise((resolve) => process.stdout.write(rest, resolve));
+  if (process.stdout.listenerCount("error") === 0) process.stdout.on("error", endForLostOutput);
+  // A file's fault comes here first, and the command could end before the event.
+  const fault = await new Promise((resolve) => process.stdout.write(rest, resolve));
+  if (fault) endForLostOutput(fault);
+}
+
+/** A reader that has gone, such as `head`, wants no more. Any other fault, such as a full disk, must not pass for success. */
+function endForLostOutput(error: unknown): never {
+  if (READER_GONE.has(codeOf(error))) process.exit(0);
+  note(`issuecommand: The output could not be written in full. ${messageOf(error)}`);
+  process.exit(1);
 }
 
 /** Most commands write one short text, which needs no stream. Returns how many bytes went out. */
