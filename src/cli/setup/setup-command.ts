@@ -4,7 +4,7 @@ import { userEnvFile } from "../../daemon/settings.ts";
 import { UserError } from "../../util/errors.ts";
 import { printable, printableLines } from "../../util/printable.ts";
 import { parseCommandLine } from "../command-line.ts";
-import { print, printJson } from "../output.ts";
+import { print, printJson, write } from "../output.ts";
 import { CLIENT_LIST, parseClient } from "./clients.ts";
 import { type FileChange, planSetup, type SetupRequest, writeChanges } from "./file-changes.ts";
 import { findSource } from "./find-source.ts";
@@ -69,7 +69,7 @@ export async function setupCommand(args: string[]): Promise<number> {
     ...next.map((step, index) => `  ${index + 1}. ${step}`),
   ];
   // With --print, stdout is the entry alone, so that it can be piped.
-  if (request.print) console.log(changes[0].snippet.trimEnd());
+  if (request.print) await write(`${changes[0].snippet.trimEnd()}\n`);
   const said = printableLines(report.join("\n"));
   // That report can hold a second file's snippet, which must not be wrapped.
   if (request.print) console.error(said);
