@@ -26,6 +26,8 @@ export interface Cluster {
   url(): string;
   /** The host's process id, if it is one of ours and alive. */
   host(): Promise<number | undefined>;
+  /** What the processes say, for a run in which none of them hosts. */
+  describe?(): Promise<object>;
   /** Faults that only this kind of cluster has. Each lasts until its promise resolves. */
   faults: Record<string, (ms: number) => Promise<unknown>>;
   /** For how long after such a fault a host may still be unable to store. */
@@ -41,8 +43,15 @@ export async function faultyCommand() {
   return [await bundleProgram(tempDir(), join(import.meta.dir, "faulty-daemon.ts"))];
 }
 
-export async function pauseHost({ host }: Pick<Cluster, "host">, ms: number) {
-  const pid = await until(host);
+/** A cluster that stays without a host ends the run, with all that can be learnt of the cause. */
+export function awaitHost({ host, describe }: Pick<Cluster, "host" | "describe">) {
+  return until(host).catch(async () => {
+    throw new Error(`No process hosts. ${JSON.stringify(await describe?.(), undefined, 2) ?? ""}`);
+  });
+}
+
+export async function pauseHost(cluster: Pick<Cluster, "host" | "describe">, ms: number) {
+  const pid = await awaitHost(cluster);
   signal(pid, "SIGSTOP");
   await Bun.sleep(ms);
   signal(pid, "SIGCONT");
@@ -111,6 +120,12 @@ export async function fileCluster(box: Sandbox, { set: setSwitches }: Switchboar
     deaths: clients.deaths,
     url: () => box.url,
     host: async () => [...clients.living].find((pid) => pid === hostPid()),
+    describe: async () => ({
+      named_in_host_file: hostPid(),
+      living: [...clients.living],
+      on_the_port: await box.api.get("/api/health").catch(String),
+      copies: await Promise.all(copies.map((copy) => copy?.call("system_health").catch(String))),
+    }),
     faults: { disk_full: disk("full"), disk_unsyncable: disk("unsyncable"), disk_torn: disk("torn") },
     mendingMs: 100,
     retire,

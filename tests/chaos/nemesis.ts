@@ -1,6 +1,5 @@
-import { until } from "../support/api.ts";
 import { signal } from "./clients.ts";
-import { pauseHost } from "./cluster.ts";
+import { awaitHost, pauseHost } from "./cluster.ts";
 import { type Floor, rest } from "./floor.ts";
 import type { History } from "./history.ts";
 import type { Random } from "./random.ts";
@@ -29,7 +28,7 @@ export function runNemesis(targets: Targets, seedOf: (stream: number) => Random,
       await rest(targets, targets.limits.silentMs * 2);
       isCalm = false;
     }
-    signal(await until(cluster.host), "SIGKILL");
+    signal(await awaitHost(cluster), "SIGKILL");
   }
 
   async function schedule(
