@@ -62,10 +62,10 @@ export async function openHosting(
   const source = await openSource(settings, clock, holds);
   const place = placeOf(settings);
   const storage = await openStorage(source);
-  const store = await bindToSource({ ...storage, source, place, logger }).catch(async (error: unknown) => {
-    await storage.store.close();
-    throw error;
-  });
+  // A copy whose start has failed lives on without the lock, so its store must not stay open.
+  await using undo = new AsyncDisposableStack();
+  undo.defer(() => storage.store.close());
+  const store = await bindToSource({ ...storage, source, place, logger });
   const { services, ...engine } = createEngine({ ...storage, store, settings, source, workflows, clock, logger });
   services.doubts = doubts?.() ?? [];
   services.endsWithCommand = kind === "command";
@@ -83,6 +83,7 @@ export async function openHosting(
     return (leaving.signal.aborted && !reply.ok) || !holds() ? retry : reply;
   };
 
+  undo.move();
   return {
     services,
     backend: { ...services, invoke, state: storage.store.state, isWell: () => storage.store.problems().length === 0 },

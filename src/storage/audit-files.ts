@@ -64,6 +64,11 @@ export class AuditFiles {
     }
   }
 
+  /** What is not written yet is still in the journal, for the next store to write. */
+  stop(): void {
+    this.cancelWrite?.();
+  }
+
   /** Removes each day that ended before `time`. */
   prune(time: string): void {
     for (const path of auditDays(this.folder))

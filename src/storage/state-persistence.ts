@@ -53,6 +53,7 @@ export class FileStore implements WholeStore {
   private journalFault?: string;
   private snapshotFault?: string;
   private closed = false;
+  private hasLetGo = false;
 
   /** The caller holds the state file's lock. Nothing is written unless every file reads well. */
   static async open(options: FileStoreOptions): Promise<FileStore> {
@@ -60,7 +61,7 @@ export class FileStore implements WholeStore {
     const cannotWrite = (error: unknown): never => {
       throw new UserError(`Cannot write ${path}: ${messageOf(error)}. Fix that, or set STATE_FILE_PATH elsewhere.`);
     };
-    using undo = new DisposableStack();
+    await using undo = new AsyncDisposableStack();
     const file = new SnapshotFile(disk, path);
     undo.defer(() => file.close());
     const loaded = file.load();
@@ -70,8 +71,9 @@ export class FileStore implements WholeStore {
     }
     const journal = loaded ? readJournal(`${path}.journal`, loaded.seq) : EMPTY_JOURNAL;
     const store = new FileStore(options, file, loaded ?? { ...EMPTY_SNAPSHOT, state: new State() }, journal);
-    undo.defer(() => store.ended.close());
+    undo.defer(() => store.letGo());
     await store.journal.open().catch(cannotWrite);
+    store.replay(journal);
     undo.move();
     // Otherwise a host that keeps dying young would leave each successor a longer journal.
     if (journal.length > LONG_JOURNAL_BYTES) await store.tidy();
@@ -82,7 +84,7 @@ export class FileStore implements WholeStore {
     private readonly options: FileStoreOptions,
     private readonly file: SnapshotFile,
     snapshot: Loaded,
-    { batches, seq, length, torn, garbled }: JournalContents,
+    { seq, length, torn, garbled }: JournalContents,
   ) {
     const { path, disk, logger } = options;
     if (garbled) {
@@ -96,8 +98,6 @@ export class FileStore implements WholeStore {
     this.ended = new History(disk, `${path}.history`, snapshot.history);
     this.state = snapshot.state;
     this.audit = new AuditFiles(`${path}.audit`, disk, options.clock);
-    if (batches.length > 0) this.audit.rewind((line) => line > snapshot.seq && line <= seq);
-    for (const [at, batch] of batches.entries()) this.apply(batch, snapshot.seq + at + 1);
   }
 
   commit(changes: readonly Change[]): Promise<void> {
@@ -136,6 +136,7 @@ export class FileStore implements WholeStore {
   /** Writes the snapshot and retires the journal lines that it covers. A failure loses nothing, and is tried again. */
   snapshot(): Promise<void> {
     return this.snapshotTurn.runExclusive(async () => {
+      if (this.hasLetGo) return;
       this.cancelSnapshot?.();
       this.cancelSnapshot = undefined;
       const mark = this.journal.mark();
@@ -163,11 +164,31 @@ export class FileStore implements WholeStore {
   async close(): Promise<void> {
     if (this.closed) return;
     this.closed = true;
-    await this.commits.idle();
-    await this.tidy();
-    await this.journal.close();
-    this.ended.close();
-    this.file.close();
+    try {
+      await this.commits.idle();
+      await this.tidy();
+    } finally {
+      await this.letGo();
+    }
+  }
+
+  /** The process may outlive its lock, so nothing is left running or waiting that could write over the next host's files. */
+  private letGo(): Promise<void> {
+    this.closed = true;
+    return this.snapshotTurn.runExclusive(async () => {
+      this.hasLetGo = true;
+      this.cancelSnapshot?.();
+      this.audit.stop();
+      this.ended.close();
+      this.file.close();
+      await this.journal.close();
+    });
+  }
+
+  private replay({ batches, seq }: JournalContents): void {
+    const covered = seq - batches.length;
+    if (batches.length > 0) this.audit.rewind((line) => line > covered && line <= seq);
+    for (const [at, batch] of batches.entries()) this.apply(batch, covered + at + 1);
   }
 
   /** Takes a snapshot if one is worth its cost. Otherwise it only moves the ended claims out of memory. */

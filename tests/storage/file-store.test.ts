@@ -45,6 +45,56 @@ test("concurrent commits share one fsync; one later snapshot retires the journal
   expect(faults.syncs.filter((file) => file === `${path}.tmp`)).toHaveLength(1);
 });
 
+/** Every file of the state, since a store that is not open may change none. */
+const contentsOf = (path) =>
+  Object.fromEntries(
+    new Bun.Glob("**").scanSync({ cwd: dirname(path), absolute: true }).map((file) => [file, read(file)]),
+  );
+
+/** Lets the timers of `clock` fire, and gives what they start the turns of the event loop that a snapshot takes. */
+async function outlast(clock) {
+  await clock.advance(60_000);
+  const { open } = files();
+  for (let round = 0; round < 3; round++) await (await open()).close();
+}
+
+test.each([{}, { status: "released" }])("a store that failed to open never writes later (%j)", async (fields) => {
+  const first = files();
+  await add(await first.open(), 1, fields);
+  const { open, faults, clock, path, crashed } = first.crashed();
+  faults.syncFails = true;
+  await expect(open()).rejects.toThrow("Cannot write");
+  faults.syncFails = false;
+
+  // Its process lives on, and another takes the lock.
+  const successor = await FileStore.open({ path, disk: faults.disk, clock: new ManualClock(), logger: silentLogger });
+  onCleanup(() => successor.close());
+  await add(successor, 2, { status: "released" });
+  await successor.snapshot();
+  await add(successor, 3);
+  const before = contentsOf(path);
+  await outlast(clock);
+  expect(contentsOf(path)).toEqual(before);
+  expect(numbers(await crashed().open())).toEqual(numbers(successor));
+});
+
+test("a store that closed on a full disk never writes later", async () => {
+  const { open, faults, clock, path } = files();
+  const store = await open();
+  await store.commit([
+    {
+      claim: sampleClaim(1, { status: "released" }),
+      event: { type: "claim.released", timestamp: "2026-03-02T09:00:00Z" },
+    },
+  ]);
+  faults.full = true;
+  await store.close();
+  faults.full = false;
+  const before = contentsOf(path);
+  await Promise.all([outlast(clock), store.snapshot()]);
+  expect(contentsOf(path)).toEqual(before);
+});
+
 test("a commit made during a snapshot survives the retirement", async () => {
   const { open, crashed } = files();
   const store = await open();
