@@ -23,7 +23,7 @@ export interface Terminal {
 
 type Stream = keyof typeof DESCRIPTORS;
 
-/** A pipe or a file is told apart without its stream, which would take a short command a twentieth of its time to set up. */
+/** A pipe or a file is told apart without its stream, which is slow to set up. */
 function isTerminal(stream: Stream): boolean {
   return fstatSync(DESCRIPTORS[stream]).isCharacterDevice() && process[stream].isTTY;
 }

@@ -85,7 +85,11 @@ export function readSettings(origin: SettingsOrigin): { settings: Settings; doub
   const files = envFilesOf(origin).map((file) => ({ file: resolve(file), ...readEnvFile(file) }));
   const layers: Layer[] = [{ values: settingValues(origin.env ?? process.env, ".") }, ...files];
   const values: Values = Object.assign({}, ...layers.map((layer) => layer.values).reverse());
-  const doubts: Doubts = () => [...new Set([...doubtsOfEnvironment(values), ...files.flatMap((file) => file.doubts)])];
+  let found: string[] | undefined;
+  const doubts: Doubts = () => {
+    found ??= [...new Set([...doubtsOfEnvironment(values), ...files.flatMap((file) => file.doubts)])];
+    return found;
+  };
   const tokenOrigin = originOf("GITHUB_TOKEN", layers) ?? originOf("GH_TOKEN", layers);
   return { settings: { ...parseSettings(values, doubts), ...(tokenOrigin && { tokenOrigin }) }, doubts };
 }
